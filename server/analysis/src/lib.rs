@@ -1,0 +1,1 @@
+//! From text to models, diagnostics, verdicts and editor features.

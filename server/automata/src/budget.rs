@@ -1,0 +1,164 @@
+//! Time and memory limits, cancellation and progress, shared by every long computation.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+/// Why a computation ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Cancelled,
+    Time,
+    Memory,
+}
+
+/// Stops every computation whose budget holds a clone of it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+/// What a running search has done so far, for another thread to show.
+#[derive(Debug, Default)]
+pub struct Progress {
+    explored: AtomicU64,
+    /// No witness has a smaller delay.
+    least_delay: AtomicU64,
+}
+
+impl Progress {
+    pub fn add_explored(&self, pairs: u64) {
+        self.explored.fetch_add(pairs, Relaxed);
+    }
+
+    pub fn explored(&self) -> u64 {
+        self.explored.load(Relaxed)
+    }
+
+    /// Records that the plant is opaque for every k up to this one.
+    pub fn prove_up_to(&self, k: u64) {
+        self.least_delay.fetch_max(k.saturating_add(1), Relaxed);
+    }
+
+    pub fn proved_up_to(&self) -> Option<u64> {
+        self.least_delay.load(Relaxed).checked_sub(1)
+    }
+}
+
+/// Clones draw on the same time and memory. The default has no limits.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    memory_limit: Option<usize>,
+    memory_used: Arc<AtomicUsize>,
+    cancels: Vec<Cancel>,
+    progress: Arc<Progress>,
+}
+
+impl Budget {
+    /// The clock starts now.
+    pub fn new(time: Duration, memory_bytes: usize) -> Self {
+        Self { memory_limit: Some(memory_bytes), ..Self::default() }.within(time)
+    }
+
+    /// Ends after `time` at the latest.
+    pub fn within(mut self, time: Duration) -> Self {
+        self.deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
+        self
+    }
+
+    /// Also ends when `cancel` fires.
+    pub fn cancelled_by(mut self, cancel: &Cancel) -> Self {
+        self.cancels.push(cancel.clone());
+        self
+    }
+
+    pub fn reporting_to(mut self, progress: Arc<Progress>) -> Self {
+        self.progress = progress;
+        self
+    }
+
+    pub fn progress(&self) -> &Arc<Progress> {
+        &self.progress
+    }
+
+    /// Reads the clock; inner loops use a [`Meter`].
+    pub fn check(&self) -> Result<(), Stop> {
+        if self.cancels.iter().any(Cancel::is_cancelled) {
+            Err(Stop::Cancelled)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Stop::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn meter(&self) -> Meter {
+        Meter { budget: self.clone(), work: 0, held: 0 }
+    }
+}
+
+/// One computation's account with a budget. Dropping it gives its memory back.
+///
+/// The clock is read only after some work, so a tiny computation ends the same on a busy machine.
+#[derive(Debug)]
+pub struct Meter {
+    budget: Budget,
+    work: usize,
+    held: usize,
+}
+
+impl Meter {
+    const WORK_BETWEEN_CHECKS: usize = 1 << 14;
+
+    /// A unit of `work` is about one edge or one word of a set.
+    #[inline]
+    pub fn tick(&mut self, work: usize) -> Result<(), Stop> {
+        self.work += work;
+        if self.work < Self::WORK_BETWEEN_CHECKS {
+            return Ok(());
+        }
+        self.work = 0;
+        self.budget.check()
+    }
+
+    /// Call before allocating `bytes` more.
+    pub fn reserve(&mut self, bytes: usize) -> Result<(), Stop> {
+        let limit = self.budget.memory_limit.unwrap_or(usize::MAX);
+        self.budget
+            .memory_used
+            .fetch_update(Relaxed, Relaxed, |used| used.checked_add(bytes).filter(|&n| n <= limit))
+            .map_err(|_| Stop::Memory)?;
+        self.held += bytes;
+        Ok(())
+    }
+
+    /// Makes room for `more` items, and pays for it first.
+    #[inline]
+    pub fn grow<T>(&mut self, items: &mut Vec<T>, more: usize) -> Result<(), Stop> {
+        if items.capacity() - items.len() < more {
+            let wanted = (items.len() + more).max(items.capacity() + items.capacity() / 2).max(16);
+            self.reserve((wanted - items.capacity()).saturating_mul(size_of::<T>()))?;
+            items.reserve_exact(wanted - items.len());
+        }
+        Ok(())
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        self.budget.memory_used.fetch_sub(self.held, Relaxed);
+    }
+}

@@ -1,0 +1,16 @@
+//! An automaton with the names that people and files know it by.
+
+use crate::{Automaton, StateId};
+
+/// Each list of names is indexed by its id and holds no name twice.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NamedAutomaton {
+    pub name: String,
+    pub automaton: Automaton,
+    pub states: Vec<String>,
+    pub events: Vec<String>,
+    /// An observable event without look-alikes has a label of its own name.
+    pub labels: Vec<String>,
+    /// Sorted. Kept for conversion; no effect on opacity.
+    pub marked: Vec<StateId>,
+}

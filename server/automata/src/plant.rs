@@ -1,0 +1,40 @@
+//! What a check is about.
+
+use std::sync::Arc;
+
+use crate::{Automaton, LabelId, System};
+
+/// Cheap to clone; compared by content.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Plant {
+    Automaton(Arc<Automaton>),
+    System(Arc<System>),
+}
+
+impl Plant {
+    /// For each event, what the intruder sees; `None` if it is hidden.
+    pub fn labels(&self) -> &[Option<LabelId>] {
+        match self {
+            Self::Automaton(automaton) => automaton.labels(),
+            Self::System(system) => &system.labels,
+        }
+    }
+
+    /// The same behaviour, observed differently.
+    pub fn with_labels(&self, labels: Vec<Option<LabelId>>) -> Self {
+        match self {
+            Self::Automaton(automaton) => Self::Automaton(Arc::new(automaton.with_labels(labels))),
+            Self::System(system) => Self::System(Arc::new(System { labels, ..(**system).clone() })),
+        }
+    }
+
+    /// Bytes on the heap, for budgets and caches.
+    pub fn heap_size(&self) -> usize {
+        match self {
+            Self::Automaton(automaton) => automaton.heap_size(),
+            Self::System(system) => {
+                system.components.iter().map(|component| component.automaton.heap_size()).sum()
+            }
+        }
+    }
+}

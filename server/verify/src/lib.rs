@@ -1,0 +1,5 @@
+//! Decides opacity and finds witnesses.
+
+mod question;
+
+pub use question::{Engine, INFINITY, Notion, Outcome, Question, Run, Witness};
