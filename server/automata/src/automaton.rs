@@ -64,12 +64,10 @@ impl Automaton {
     pub fn from_rows(
         secrecy: Vec<Secrecy>,
         labels: Vec<Option<LabelId>>,
-        mut initial: Vec<StateId>,
+        initial: Vec<StateId>,
         mut offsets: Vec<u32>,
         mut edges: Vec<Edge>,
     ) -> Self {
-        initial.sort_unstable();
-        initial.dedup();
         let mut kept = 0;
         for state in 0..secrecy.len() {
             let row = offsets[state] as usize..offsets[state + 1] as usize;
@@ -85,6 +83,18 @@ impl Automaton {
         }
         offsets[secrecy.len()] = kept as u32;
         edges.truncate(kept);
+        Self::from_sorted_rows(secrecy, labels, initial, offsets, edges)
+    }
+
+    pub(crate) fn from_sorted_rows(
+        secrecy: Vec<Secrecy>,
+        labels: Vec<Option<LabelId>>,
+        mut initial: Vec<StateId>,
+        offsets: Vec<u32>,
+        edges: Vec<Edge>,
+    ) -> Self {
+        initial.sort_unstable();
+        initial.dedup();
         Self { secrecy, labels, initial, offsets, edges }
     }
 

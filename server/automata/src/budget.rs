@@ -141,6 +141,27 @@ impl Meter {
         Ok(())
     }
 
+    /// Call after freeing `bytes` that were reserved.
+    pub fn release(&mut self, bytes: usize) {
+        let bytes = bytes.min(self.held);
+        self.held -= bytes;
+        self.budget.memory_used.fetch_sub(bytes, Relaxed);
+    }
+
+    /// Like `vec![value; len]`, paid for first.
+    pub fn filled<T: Clone>(&mut self, value: T, len: usize) -> Result<Vec<T>, Stop> {
+        self.reserve(len.saturating_mul(size_of::<T>()))?;
+        self.tick(len / 4)?;
+        Ok(vec![value; len])
+    }
+
+    #[inline]
+    pub fn push<T>(&mut self, items: &mut Vec<T>, item: T) -> Result<(), Stop> {
+        self.grow(items, 1)?;
+        items.push(item);
+        Ok(())
+    }
+
     /// Makes room for `more` items, and pays for it first.
     #[inline]
     pub fn grow<T>(&mut self, items: &mut Vec<T>, more: usize) -> Result<(), Stop> {

@@ -1,11 +1,6 @@
 //! The reachable parallel composition of a system.
 
-use std::hash::BuildHasher;
-
-use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
-
-use crate::{Automaton, Budget, Edge, EventId, Meter, Secrecy, StateId, Stop, System};
+use crate::{Automaton, Budget, Edge, EventId, Interner, Rows, Secrecy, StateId, Stop, System};
 
 /// A system as one automaton over the system's events.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,67 +19,120 @@ impl Product {
 
 /// Numbers the states breadth first. Linear in the size of the product.
 pub fn compose(system: &System, budget: &Budget) -> Result<Product, Stop> {
-    let width = system.components.len();
-    let mut owners: Vec<Vec<(usize, EventId)>> = vec![Vec::new(); system.labels.len()];
-    for (index, component) in system.components.iter().enumerate() {
-        for (local, event) in component.events.iter().enumerate() {
-            owners[event.index()].push((index, EventId::new(local)));
+    let mut composer = Composer::new(system, budget);
+    let mut rows = Rows::new(budget);
+    let mut meter = budget.meter();
+    let mut initial = Vec::new();
+    composer.initial(|state| meter.push(&mut initial, state))?;
+    while rows.len() < composer.state_count() {
+        let state = StateId::new(rows.len());
+        composer.expand(state, |edge| rows.add_edge(edge))?;
+        rows.end_state(composer.secrecy(state))?;
+    }
+    let automaton = rows.finish(system.labels.clone(), initial);
+    Ok(Product { automaton, width: system.components.len(), tuples: composer.tuples.into_items() })
+}
+
+/// Explores a product on demand, numbering its states as it meets them.
+pub struct Composer<'a> {
+    system: &'a System,
+    /// For each event, the components that take part and their own ids for it.
+    owners: Vec<Vec<(usize, EventId)>>,
+    tuples: Interner<StateId>,
+    source: Vec<StateId>,
+    target: Vec<StateId>,
+    moves: Vec<&'a [Edge]>,
+    picks: Vec<usize>,
+}
+
+impl<'a> Composer<'a> {
+    pub fn new(system: &'a System, budget: &Budget) -> Self {
+        let mut owners = vec![Vec::new(); system.labels.len()];
+        for (index, component) in system.components.iter().enumerate() {
+            for (local, event) in component.events.iter().enumerate() {
+                owners[event.index()].push((index, EventId::new(local)));
+            }
+        }
+        let source = vec![StateId(0); system.components.len()];
+        let (tuples, target) = (Interner::new(budget), source.clone());
+        Self { system, owners, tuples, source, target, moves: Vec::new(), picks: Vec::new() }
+    }
+
+    /// How many states have been met.
+    pub fn state_count(&self) -> usize {
+        self.tuples.len()
+    }
+
+    /// The state of each component.
+    pub fn tuple(&self, state: StateId) -> &[StateId] {
+        self.tuples.get(state.0)
+    }
+
+    pub fn secrecy(&self, state: StateId) -> Secrecy {
+        if self.system.secret.holds(self.tuple(state)) {
+            Secrecy::Secret
+        } else {
+            Secrecy::Nonsecret
         }
     }
-    let mut table =
-        Tuples { width, tuples: Vec::new(), index: HashTable::new(), meter: budget.meter() };
-    let mut meter = budget.meter();
 
-    let mut initial = Vec::new();
-    let mut next = vec![StateId(0); width];
-    let starts: Vec<_> = system.components.iter().map(|c| c.automaton.initial()).collect();
-    for_each_choice(&starts, &mut Vec::new(), |picks| {
-        for (slot, (states, &pick)) in next.iter_mut().zip(starts.iter().zip(picks)) {
-            *slot = states[pick];
-        }
-        meter.grow(&mut initial, 1)?;
-        initial.push(table.intern(&next)?);
-        Ok(())
-    })?;
+    pub fn initial(
+        &mut self,
+        mut visit: impl FnMut(StateId) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let starts: Vec<_> = self.system.components.iter().map(|c| c.automaton.initial()).collect();
+        for_each_choice(&starts, &mut self.picks, |picks| {
+            for (slot, (states, &pick)) in self.target.iter_mut().zip(starts.iter().zip(picks)) {
+                *slot = states[pick];
+            }
+            visit(StateId(self.tuples.intern(&self.target)?.0))
+        })
+    }
 
-    let (mut secrecy, mut offsets, mut edges) = (Vec::new(), vec![0], Vec::new());
-    let (mut tuple, mut moves, mut counter) = (next.clone(), Vec::new(), Vec::new());
-    while secrecy.len() < table.index.len() {
-        tuple.copy_from_slice(&table.tuples[secrecy.len() * width..][..width]);
+    /// Visits the edges of `state`.
+    pub fn expand(
+        &mut self,
+        state: StateId,
+        visit: impl FnMut(Edge) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        self.expand_on(state, |_| true, visit)
+    }
+
+    /// Visits the edges of `state` whose event is `wanted`.
+    pub fn expand_on(
+        &mut self,
+        state: StateId,
+        wanted: impl Fn(EventId) -> bool,
+        mut visit: impl FnMut(Edge) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        let Self { system, owners, tuples, source, target, moves, picks } = self;
+        source.copy_from_slice(tuples.get(state.0));
         for (index, component) in system.components.iter().enumerate() {
-            let own = component.automaton.edges(tuple[index]);
-            meter.tick(own.len() + 1)?;
-            for group in own.chunk_by(|a, b| a.event == b.event) {
+            for group in
+                component.automaton.edges(source[index]).chunk_by(|a, b| a.event == b.event)
+            {
                 let event = component.events[group[0].event.index()];
                 let owners = &owners[event.index()];
                 // The first owner fires a shared event for all of them.
-                if owners[0].0 != index {
+                if owners[0].0 != index || !wanted(event) {
                     continue;
                 }
                 moves.clear();
                 moves.push(group);
                 moves.extend(owners[1..].iter().map(|&(owner, local)| {
-                    system.components[owner].automaton.edges_on(tuple[owner], local)
+                    system.components[owner].automaton.edges_on(source[owner], local)
                 }));
-                for_each_choice(&moves, &mut counter, |picks| {
-                    next.copy_from_slice(&tuple);
-                    for ((&(owner, _), options), &pick) in owners.iter().zip(&moves).zip(picks) {
-                        next[owner] = options[pick].target;
+                for_each_choice(moves, picks, |picks| {
+                    target.copy_from_slice(source);
+                    for ((&(owner, _), options), &pick) in owners.iter().zip(&*moves).zip(picks) {
+                        target[owner] = options[pick].target;
                     }
-                    meter.grow(&mut edges, 1)?;
-                    edges.push(Edge { event, target: table.intern(&next)? });
-                    Ok(())
+                    visit(Edge { event, target: StateId(tuples.intern(target)?.0) })
                 })?;
             }
         }
-        meter.grow(&mut secrecy, 1)?;
-        meter.grow(&mut offsets, 1)?;
-        let secret = system.secret.holds(&tuple);
-        secrecy.push(if secret { Secrecy::Secret } else { Secrecy::Nonsecret });
-        offsets.push(u32::try_from(edges.len()).map_err(|_| Stop::Memory)?);
+        Ok(())
     }
-    let automaton = Automaton::from_rows(secrecy, system.labels.clone(), initial, offsets, edges);
-    Ok(Product { automaton, width, tuples: table.tuples })
 }
 
 /// Visits every way to pick one index into each list.
@@ -105,35 +153,5 @@ fn for_each_choice<T>(
         };
         picks[at] += 1;
         picks[at + 1..].fill(0);
-    }
-}
-
-struct Tuples {
-    width: usize,
-    tuples: Vec<StateId>,
-    index: HashTable<StateId>,
-    meter: Meter,
-}
-
-impl Tuples {
-    /// A slot, its control byte, slack, and the old table while it grows.
-    const INDEX_BYTES_PER_STATE: usize = 18;
-
-    fn intern(&mut self, tuple: &[StateId]) -> Result<StateId, Stop> {
-        self.meter.tick(self.width)?;
-        let hash = FxBuildHasher.hash_one(tuple);
-        let width = self.width;
-        let same = |id: &StateId| self.tuples[id.index() * width..][..width] == *tuple;
-        if let Some(&known) = self.index.find(hash, same) {
-            return Ok(known);
-        }
-        let id = StateId(u32::try_from(self.index.len()).map_err(|_| Stop::Memory)?);
-        self.meter.reserve(Self::INDEX_BYTES_PER_STATE)?;
-        self.meter.grow(&mut self.tuples, width)?;
-        self.tuples.extend_from_slice(tuple);
-        self.index.insert_unique(hash, id, |id| {
-            FxBuildHasher.hash_one(&self.tuples[id.index() * width..][..width])
-        });
-        Ok(id)
     }
 }

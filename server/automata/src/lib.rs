@@ -3,15 +3,25 @@
 mod automaton;
 mod budget;
 mod compose;
+mod estimator;
 mod ids;
+mod interner;
 mod named;
+mod observer;
 mod plant;
+mod reduction;
+mod rows;
 mod system;
 
 pub use automaton::{Automaton, Edge, Secrecy, Transition};
 pub use budget::{Budget, Cancel, Meter, Progress, Stop};
-pub use compose::{Product, compose};
+pub use compose::{Composer, Product, compose};
+pub use estimator::Estimator;
 pub use ids::{EventId, LabelId, StateId};
+pub use interner::Interner;
 pub use named::NamedAutomaton;
+pub use observer::{Observer, SubsetAutomaton, observer, projected_automaton};
 pub use plant::Plant;
+pub use reduction::{Derived, Origin, normalization, strong_to_weak};
+pub use rows::Rows;
 pub use system::{Component, Condition, System};
