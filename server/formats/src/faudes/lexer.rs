@@ -1,0 +1,287 @@
+//! The tokens of libFAUDES. They look like XML but are not: `%` comments and quoted names may
+//! hold markup, and attribute values need no quotes.
+
+use std::borrow::Cow;
+
+use crate::imported::{is_blank, nfc};
+use crate::{Message, Place};
+
+const MAX_DEPTH: usize = 64;
+
+pub enum Token<'a> {
+    /// `<Tag/>` gives `Open` and then `Close`.
+    Open(Tag<'a>),
+    /// Ends the innermost section, or at the top level the file.
+    Close,
+    Name(Cow<'a, str>),
+    /// Digits without quotes.
+    Number(&'a str),
+    /// Such as `0x03`.
+    Bits(u64),
+    /// What is between the signs of `+Co+`.
+    Letters(&'a str),
+}
+
+pub struct Tag<'a> {
+    pub name: &'a str,
+    pub place: Place,
+    attributes: Vec<(&'a str, Cow<'a, str>)>,
+}
+
+impl<'a> Tag<'a> {
+    pub fn is(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name)
+    }
+
+    pub fn is_any(&self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.is(name))
+    }
+
+    pub fn get(&self, key: &str) -> Option<Cow<'a, str>> {
+        let (_, value) = self.attributes.iter().find(|(k, _)| k.eq_ignore_ascii_case(key))?;
+        Some(value.clone())
+    }
+
+    pub fn require(&self, key: &str) -> Result<Cow<'a, str>, Message> {
+        let value = self.get(key).filter(|value| !value.is_empty());
+        value.ok_or_else(|| self.place.says(format!("<{}> needs {key}=\"…\"", self.name)))
+    }
+
+    /// A switch such as `<Initial/>` is on unless its `value` says otherwise.
+    pub fn is_on(&self) -> Result<bool, Message> {
+        match self.get("value").map(|value| value.to_ascii_lowercase()).as_deref() {
+            None | Some("true" | "1") => Ok(true),
+            Some("false" | "0") => Ok(false),
+            _ => {
+                Err(self.place.says(format!("the value of <{}> must be true or false", self.name)))
+            }
+        }
+    }
+}
+
+pub fn is_number(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub fn hexadecimal(text: &str) -> Option<u64> {
+    let digits = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"))?;
+    u64::from_str_radix(digits, 16).ok()
+}
+
+/// Checks that sections nest, so a reader that sees the last `Close` has seen a whole file.
+pub struct Lexer<'a> {
+    rest: &'a str,
+    place: Place,
+    open: Vec<(&'a str, Place)>,
+    in_empty_tag: bool,
+    peeked: Option<(Token<'a>, Place)>,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let place = Place::default();
+        Self { rest: text, place, open: Vec::new(), in_empty_tag: false, peeked: None }
+    }
+
+    pub fn next(&mut self) -> Result<(Token<'a>, Place), Message> {
+        if let Some(peeked) = self.peeked.take() {
+            return Ok(peeked);
+        }
+        if std::mem::take(&mut self.in_empty_tag) {
+            return Ok((Token::Close, self.place));
+        }
+        self.skip_trivia()?;
+        let place = self.place;
+        Ok((self.token(place)?, place))
+    }
+
+    /// Makes `token` the next one again.
+    pub fn put_back(&mut self, token: Token<'a>, place: Place) {
+        self.peeked = Some((token, place));
+    }
+
+    fn token(&mut self, place: Place) -> Result<Token<'a>, Message> {
+        match self.rest.chars().next() {
+            None => match self.open.last() {
+                None => Ok(Token::Close),
+                Some((name, opened)) => Err(place.says(format!(
+                    "the file ends inside <{name}> of line {}; it may have been cut short",
+                    opened.line_number()
+                ))),
+            },
+            Some('<') if self.eat("<![CDATA[") => Ok(Token::Name(nfc(self.through("]]>")?.into()))),
+            Some('<') if self.eat("</") => self.end_tag(place),
+            Some('<') => self.start_tag(place),
+            Some('>') => Err(place.says("this > ends no tag; in a name, write &gt;")),
+            Some('"' | '\'') => Ok(Token::Name(unescape(self.delimited()?))),
+            Some('+') => Ok(Token::Letters(self.delimited()?)),
+            Some('“' | '”' | '„' | '‘' | '’') => {
+                Err(place.says("a curly quote does not start a name; write \""))
+            }
+            Some(_) => {
+                let word = self.take_until(|c| is_separator(c) || c == '<' || c == '>');
+                Ok(match hexadecimal(word) {
+                    Some(bits) => Token::Bits(bits),
+                    None if is_number(word) => Token::Number(word),
+                    None => Token::Name(unescape(word)),
+                })
+            }
+        }
+    }
+
+    fn skip_trivia(&mut self) -> Result<(), Message> {
+        loop {
+            self.skip_blanks();
+            if self.eat("%") {
+                self.take_until(|c| c == '\n' || c == '\r');
+            } else if self.eat("<!--") {
+                self.through("-->")?;
+            } else if self.eat("<?") {
+                self.through("?>")?;
+            } else if self.eat("<!D") || self.eat("<!d") {
+                let place = self.place;
+                if self.through(">")?.contains('[') {
+                    return Err(
+                        place.says("a DOCTYPE with definitions of its own is not supported")
+                    );
+                }
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn start_tag(&mut self, place: Place) -> Result<Token<'a>, Message> {
+        self.take(1);
+        let name = self.tag_word();
+        let broken = || place.says("this tag is not well formed; in a name, write &lt; for <");
+        if name.is_empty() {
+            return Err(broken());
+        }
+        let mut attributes = Vec::new();
+        loop {
+            self.skip_blanks();
+            self.in_empty_tag = self.eat("/>");
+            if self.in_empty_tag || self.eat(">") {
+                break;
+            }
+            let key = self.tag_word();
+            self.skip_blanks();
+            if key.is_empty() || !self.eat("=") {
+                return Err(broken());
+            }
+            self.skip_blanks();
+            let value = match self.rest.chars().next() {
+                Some('"' | '\'') => self.delimited()?,
+                Some('“' | '”' | '„' | '‘' | '’') => {
+                    return Err(self.place.says("a curly quote does not start a value; write \""));
+                }
+                _ => self.take_until(|c| is_separator(c) || matches!(c, '<' | '>' | '/')),
+            };
+            attributes.push((key, unescape(value)));
+        }
+        if !self.in_empty_tag {
+            if self.open.len() == MAX_DEPTH {
+                return Err(place.says(format!("sections nest more than {MAX_DEPTH} deep")));
+            }
+            self.open.push((name, place));
+        }
+        Ok(Token::Open(Tag { name, place, attributes }))
+    }
+
+    fn end_tag(&mut self, place: Place) -> Result<Token<'a>, Message> {
+        let name = self.tag_word();
+        self.skip_blanks();
+        match self.open.pop() {
+            Some((open, _)) if open.eq_ignore_ascii_case(name) && self.eat(">") => Ok(Token::Close),
+            Some((open, opened)) => Err(place.says(format!(
+                "expected </{open}> for the section of line {}",
+                opened.line_number()
+            ))),
+            None => Err(place.says("this tag closes no section")),
+        }
+    }
+
+    /// Short and plain, so that messages can show it as it is.
+    fn tag_word(&mut self) -> &'a str {
+        let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || b"_:-.".contains(byte);
+        self.take(self.rest.bytes().take(100).take_while(is_plain).count())
+    }
+
+    /// What stands between the next character, which is ASCII, and its twin on the same line.
+    fn delimited(&mut self) -> Result<&'a str, Message> {
+        let place = self.place;
+        let delimiter = self.take(1);
+        let text = self.take_until(|c| delimiter.starts_with(c) || c == '\n' || c == '\r');
+        if !self.eat(delimiter) {
+            return Err(place.says(format!("this {delimiter} is not closed on its line")));
+        }
+        Ok(text)
+    }
+
+    fn through(&mut self, end: &str) -> Result<&'a str, Message> {
+        let Some(length) = self.rest.find(end) else {
+            return Err(self
+                .place
+                .says(format!("the file ends before the {end} that closes this")));
+        };
+        Ok(&self.take(length + end.len())[..length])
+    }
+
+    fn skip_blanks(&mut self) {
+        self.take_until(|c| !is_separator(c));
+    }
+
+    fn eat(&mut self, prefix: &str) -> bool {
+        let found = self.rest.starts_with(prefix);
+        if found {
+            self.take(prefix.len());
+        }
+        found
+    }
+
+    fn take_until(&mut self, stop: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest.find(stop).unwrap_or(self.rest.len()))
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        (self.rest, self.place) = (rest, self.place.after(taken));
+        taken
+    }
+}
+
+fn is_separator(c: char) -> bool {
+    is_blank(c) || c.is_control()
+}
+
+/// Resolves entities, leaves an unknown one as it is, and normalizes.
+fn unescape(text: &str) -> Cow<'_, str> {
+    if !text.contains('&') {
+        return nfc(text.into());
+    }
+    let mut parts = text.split('&');
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let known = part.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest)));
+        let (c, rest) = known.unwrap_or(('&', part));
+        plain.push(c);
+        plain.push_str(rest);
+    }
+    nfc(plain.into())
+}
+
+fn entity(name: &str) -> Option<char> {
+    match name {
+        "amp" => Some('&'),
+        "lt" => Some('<'),
+        "gt" => Some('>'),
+        "quot" => Some('"'),
+        "apos" => Some('\''),
+        _ => {
+            let number = name.strip_prefix('#')?;
+            let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |hex| (hex, 16));
+            char::from_u32(u32::from_str_radix(digits, radix).ok()?)
+        }
+    }
+}

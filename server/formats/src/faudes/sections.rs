@@ -1,0 +1,80 @@
+//! The sections that libFAUDES's plug-ins add. Only those known to leave the runs of a generator
+//! alone are skipped: a run that cannot happen could be the cover behind an "opaque".
+
+use super::lexer::{Tag, Token};
+use super::read::Reader;
+use crate::Message;
+
+pub const CONTROLLABILITY: &str = "which events are controllable";
+pub const OTHER_FLAGS: &str = "flags other than observability";
+
+/// What each is, for [`crate::Imported::losses`], and its tags.
+const HARMLESS: &[(&str, &[&str])] = &[
+    (CONTROLLABILITY, &["Controllable"]),
+    (OTHER_FLAGS, &["Flags", "Forcible", "HighLevel", "LowLevel", "Input", "Output", "Error"]),
+    ("the colours of states", &["Colors"]),
+    ("acceptance conditions", &["RabinAcceptance", "FairnessConstraints"]),
+    ("clocks that no constraint uses", &["Clocks", "Resets"]),
+];
+
+/// These restrict the runs unless they are empty.
+const CONSTRAINTS: &[&str] =
+    &["Guard", "Invariant", "Rate", "Reset", "InitialConstraint", "LhaStateSpace"];
+
+impl Reader<'_> {
+    /// Reads to the end of a section that the caller has no use for, or refuses the file.
+    pub fn skip_section(&mut self, tag: &Tag) -> Result<(), Message> {
+        if tag.is("Timing") {
+            self.skip_children()
+        } else if tag.is_any(CONSTRAINTS) {
+            match self.lexer.next()? {
+                (Token::Close, _) => Ok(()),
+                _ => Err(tag.place.says(format!(
+                    "the model has clocks or hybrid dynamics (<{}>), which kso does not verify; \
+                     ignoring them could give a wrong \"opaque\"",
+                    tag.name
+                ))),
+            }
+        } else if let Some((what, _)) = HARMLESS.iter().find(|(_, tags)| tag.is_any(tags)) {
+            self.draft.lose(what);
+            self.skip_content()
+        } else {
+            Err(tag.place.says(format!(
+                "kso does not know a section <{}> here, and it may change what the model can do; \
+                 if it does not, remove it",
+                tag.name
+            )))
+        }
+    }
+
+    /// Reads to the end of a section that holds only other sections.
+    pub fn skip_children(&mut self) -> Result<(), Message> {
+        while let Some(child) = self.child()? {
+            self.skip_section(&child)?;
+        }
+        Ok(())
+    }
+
+    pub fn skip_content(&mut self) -> Result<(), Message> {
+        let mut depth = 1;
+        while depth > 0 {
+            match self.lexer.next()?.0 {
+                Token::Open(_) => depth += 1,
+                Token::Close => depth -= 1,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// The next section inside the current one, or `None` at its end.
+    pub fn child(&mut self) -> Result<Option<Tag<'a>>, Message> {
+        match self.lexer.next()? {
+            (Token::Close, _) => Ok(None),
+            (Token::Open(tag), _) => Ok(Some(tag)),
+            (_, place) => Err(place.says("expected a tag")),
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Splits an `.fsm` file into lines and fields, and tells what kind each line is.
+
+use crate::Place;
+use crate::imported::is_blank;
+
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    pub text: &'a str,
+    pub place: Place,
+}
+
+/// The `c|uc` and `o|uo` columns.
+#[derive(Clone, Copy)]
+pub struct Flags<'a> {
+    pub control: Field<'a>,
+    pub observation: Field<'a>,
+}
+
+pub enum Line<'a> {
+    State {
+        name: Field<'a>,
+        marked: bool,
+        transitions: usize,
+    },
+    Transition {
+        event: Field<'a>,
+        target: Field<'a>,
+        flags: Flags<'a>,
+        probability: Option<f64>,
+    },
+    /// The keyword after which UMDES lists events that no transition uses.
+    Events,
+    Event {
+        name: Field<'a>,
+        flags: Flags<'a>,
+    },
+    Unknown {
+        fields: usize,
+    },
+}
+
+/// The lines that are not blank, without their indentation.
+pub fn lines(text: &str) -> impl Iterator<Item = Field<'_>> {
+    text.split('\n')
+        .flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
+        .zip(0..)
+        .filter_map(|(text, line)| Field { text, place: Place { line, column: 0 } }.trimmed())
+}
+
+impl<'a> Field<'a> {
+    fn trimmed(self) -> Option<Self> {
+        let rest = self.text.trim_start_matches(is_blank);
+        let place = self.place.after(&self.text[..self.text.len() - rest.len()]);
+        (!rest.is_empty()).then(|| Self { text: rest.trim_end_matches(is_blank), place })
+    }
+
+    pub fn is(self, word: &str) -> bool {
+        self.text.eq_ignore_ascii_case(word)
+    }
+
+    /// Names may hold spaces where tabs divide the fields, and inside brackets anywhere.
+    pub fn classify(self) -> Line<'a> {
+        let by_tabs = self.split(|c| c == '\t');
+        if let Some(line) = recognize(&by_tabs) {
+            return line;
+        }
+        let mut depth = 0usize;
+        let by_blanks = self.split(|c| {
+            match c {
+                '(' | '[' | '{' => depth += 1,
+                ')' | ']' | '}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            c == '\t' || depth == 0 && is_blank(c)
+        });
+        recognize(&by_blanks)
+            .or_else(|| recognize(&self.split(is_blank)))
+            .unwrap_or(Line::Unknown { fields: by_blanks.len() })
+    }
+
+    fn split(self, divides: impl FnMut(char) -> bool) -> Vec<Self> {
+        let mut place = self.place;
+        let field = |text| {
+            let field = Self { text, place };
+            place = place.after(text).after(" ");
+            field.trimmed()
+        };
+        self.text.split(divides).filter_map(field).collect()
+    }
+}
+
+fn recognize<'a>(fields: &[Field<'a>]) -> Option<Line<'a>> {
+    let is_control = |field: Field| field.is("c") || field.is("uc");
+    match *fields {
+        [keyword] if keyword.is("events") => Some(Line::Events),
+        [name, control, observation] if is_control(control) && !name.text.contains(is_blank) => {
+            Some(Line::Event { name, flags: Flags { control, observation } })
+        }
+        [name, marked, count] if marked.is("0") || marked.is("1") => Some(Line::State {
+            name,
+            marked: marked.is("1"),
+            transitions: count.text.parse().ok()?,
+        }),
+        [event, target, control, observation, ref rest @ ..] if is_control(control) => {
+            let probability = match rest {
+                [] => None,
+                [number] => Some(number.text.replace(',', ".").parse().ok()?),
+                _ => return None,
+            };
+            let flags = Flags { control, observation };
+            Some(Line::Transition { event, target, flags, probability })
+        }
+        _ => None,
+    }
+}

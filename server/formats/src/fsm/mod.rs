@@ -1,0 +1,8 @@
+//! The `.fsm` files of UMDES, DESUMA and DESops.
+
+mod line;
+mod read;
+mod write;
+
+pub use read::read_fsm;
+pub use write::write_fsm;

@@ -1,0 +1,188 @@
+//! Reads an `.fsm` file. Every count must agree with the content, so a file cut short is refused.
+
+use std::borrow::Cow;
+
+use kso_automata::{EventId, StateId, Transition};
+use kso_syntax::nfc;
+use rustc_hash::FxHashMap;
+
+use super::line::{Field, Flags, Line, lines};
+use crate::imported::{Draft, check_state_count, is_blank};
+use crate::message::{cite, counted};
+use crate::{Imported, Message, Place};
+
+const STATE_LINE: &str =
+    "a state (its name, 1 if it is marked or else 0, its number of transitions)";
+const TRANSITION_LINE: &str = "a transition (event, target, c or uc, o or uo)";
+
+pub fn read_fsm(text: &str) -> Result<Imported, Message> {
+    let mut lines = lines(text);
+    let Some(first) = lines.next() else {
+        return Err(Place::default().says("the file is empty"));
+    };
+    if !first.text.bytes().all(|byte| byte.is_ascii_digit()) {
+        let why = "not an .fsm file: the first line must be the number of states";
+        return Err(first.place.says(why));
+    }
+    let promised = first.text.parse().unwrap_or(u64::MAX);
+    check_state_count(promised, first.place)?;
+
+    let mut reader = Reader::default();
+    for line in lines {
+        reader.line(line)?;
+    }
+    reader.close_state()?;
+    let found = reader.states.len();
+    if found as u64 != promised {
+        return Err(first.place.says(format!(
+            "this line says that there are {}, but the file has {found}",
+            counted(promised as usize, "state")
+        )));
+    }
+    reader.finish()
+}
+
+#[derive(Default)]
+struct Reader<'a> {
+    draft: Draft,
+    states: Vec<Field<'a>>,
+    state_ids: FxHashMap<Cow<'a, str>, StateId>,
+    /// The target of each transition of the draft, which may be a state that comes later.
+    targets: Vec<Field<'a>>,
+    /// Transitions of the latest state.
+    promised: usize,
+    found: usize,
+    in_event_list: bool,
+}
+
+impl<'a> Reader<'a> {
+    fn line(&mut self, line: Field<'a>) -> Result<(), Message> {
+        match (line.classify(), self.in_event_list) {
+            (Line::State { name, marked, transitions }, false) => {
+                self.close_state()?;
+                (self.promised, self.found) = (transitions, 0);
+                self.state(name, marked)
+            }
+            (Line::Transition { event, target, flags, probability }, false)
+                if !self.states.is_empty() =>
+            {
+                let source = StateId::new(self.states.len() - 1);
+                let event = self.event(event, flags)?;
+                self.draft
+                    .transitions
+                    .push((Transition { source, event, target: source }, line.place));
+                self.targets.push(target);
+                self.found += 1;
+                probability.inspect(|&probability| self.probability(probability, line.place));
+                Ok(())
+            }
+            (Line::Events, false) => {
+                self.in_event_list = true;
+                Ok(())
+            }
+            (Line::Event { name, flags }, true) => self.event(name, flags).map(drop),
+            (_, true) => Err(line.place.says("expected an event (its name, c or uc, o or uo)")),
+            (found, false) => {
+                let wanted = if self.found < self.promised { TRANSITION_LINE } else { STATE_LINE };
+                Err(line.place.says(match found {
+                    Line::Unknown { fields } => {
+                        format!("expected {wanted}; this line has {}", counted(fields, "field"))
+                    }
+                    _ => format!("expected {wanted}"),
+                }))
+            }
+        }
+    }
+
+    fn state(&mut self, name: Field<'a>, marked: bool) -> Result<(), Message> {
+        check_state_count(self.states.len() as u64 + 1, name.place)?;
+        let id = StateId::new(self.states.len());
+        if let Some(first) = self.state_ids.insert(nfc(name.text), id) {
+            let line = self.states[first.index()].place.line_number();
+            let name_text = cite(name.text);
+            return Err(name.place.says(format!("state {name_text} is already on line {line}")));
+        }
+        self.states.push(name);
+        if marked {
+            self.draft.marked.push(id);
+        }
+        Ok(())
+    }
+
+    fn close_state(&self) -> Result<(), Message> {
+        match self.states.last() {
+            Some(state) if self.found != self.promised => Err(state.place.says(format!(
+                "this line says that state {} has {}, but the file lists {}",
+                cite(state.text),
+                counted(self.promised, "transition"),
+                self.found
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn event(&mut self, name: Field, flags: Flags) -> Result<EventId, Message> {
+        let flag = flags.observation;
+        if flag.is("0") {
+            // A slip that DESops's own files have, and that it reads in the same way.
+            self.draft.note("zero", || flag.place.says("the digit 0 is read as o, observable"));
+        } else if !flag.is("o") && !flag.is("uo") {
+            return Err(flag.place.says("expected o (observable) or uo (unobservable)"));
+        }
+        if flags.control.is("uc") {
+            self.draft.lose("which events are controllable");
+        }
+        self.draft.declare(&nfc(name.text), !flag.is("uo"), name.place).map_err(|first| {
+            let (here, there) = if first.observable { ("uo", "o") } else { ("o", "uo") };
+            flag.place.says(format!(
+                "event {} is marked {here} here but {there} on line {}; an event is either \
+                 observable or not",
+                cite(name.text),
+                first.place.line_number()
+            ))
+        })
+    }
+
+    fn probability(&mut self, probability: f64, place: Place) {
+        self.draft.note("probability", || {
+            place.says("probabilities are ignored: opacity asks only what is possible")
+        });
+        if probability == 0.0 {
+            self.draft.note("impossible", || {
+                place.says("a transition with probability 0 still counts as possible")
+            });
+        }
+    }
+
+    fn finish(mut self) -> Result<Imported, Message> {
+        let mut tuples = None;
+        for ((transition, _), target) in self.draft.transitions.iter_mut().zip(&self.targets) {
+            let name = nfc(target.text);
+            let state = self.state_ids.get(&name).copied().or_else(|| {
+                *tuples.get_or_insert_with(|| tuple_ids(&self.states)).get(&tuple_key(&name)?)?
+            });
+            transition.target = state.ok_or_else(|| {
+                target.place.says(format!("the file has no state {}", cite(target.text)))
+            })?;
+        }
+        self.draft.initial.extend((!self.states.is_empty()).then_some(StateId(0)));
+        let (names, places) = self.states.iter().map(|s| (nfc(s.text).into(), s.place)).unzip();
+        Ok(self.draft.finish(names, places))
+    }
+}
+
+/// DESops reads a name in parentheses as a Python tuple, so `(1,2)` and `(1, 2)` are one state.
+fn tuple_key(name: &str) -> Option<String> {
+    name.starts_with('(').then(|| name.replace(is_blank, ""))
+}
+
+/// `None` where two states have the same key.
+fn tuple_ids(states: &[Field]) -> FxHashMap<String, Option<StateId>> {
+    let mut ids = FxHashMap::default();
+    for (index, state) in states.iter().enumerate() {
+        if let Some(key) = tuple_key(&nfc(state.text)) {
+            ids.entry(key).and_modify(|id| *id = None).or_insert(Some(StateId::new(index)));
+        }
+    }
+    ids
+}

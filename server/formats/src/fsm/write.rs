@@ -1,0 +1,45 @@
+//! Writes an `.fsm` file with tabs, as DESops needs them.
+
+use std::borrow::Cow;
+
+use kso_automata::NamedAutomaton;
+
+use crate::Written;
+use crate::imported::is_blank;
+use crate::losses::Losses;
+
+pub fn write_fsm(model: &NamedAutomaton) -> Written {
+    let automaton = &model.automaton;
+    let mut losses = Losses::new(model, "An .fsm file");
+    losses.secrecy();
+    losses.look_alikes();
+    losses.unused_events();
+    losses.all_but_one_initial_state();
+    let states = losses.respell("state", &model.states, spell);
+    let events = losses.respell("event", &model.events, spell);
+
+    let first = automaton.initial().first().copied();
+    let mut text = format!("{}\n", states.len());
+    for state in first.into_iter().chain(automaton.states().filter(|&state| Some(state) != first)) {
+        let marked = u8::from(model.marked.binary_search(&state).is_ok());
+        let edges = automaton.edges(state);
+        text += &format!("\n{}\t{marked}\t{}\n", states[state.index()], edges.len());
+        for edge in edges {
+            let flags =
+                if automaton.label(edge.event).is_some() { "\tc\to\n" } else { "\tc\tuo\n" };
+            text.extend([&events[edge.event.index()], "\t", &states[edge.target.index()], flags]);
+        }
+    }
+    losses.with(text)
+}
+
+/// A field holds no tab, and blanks around it are not read.
+fn spell(name: &str) -> Cow<'_, str> {
+    if name.is_empty() {
+        "_".into()
+    } else if name.contains(char::is_control) || name.trim_matches(is_blank) != name {
+        name.replace(|c: char| c.is_control() || is_blank(c), "_").into()
+    } else {
+        name.into()
+    }
+}

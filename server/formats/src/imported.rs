@@ -1,0 +1,128 @@
+//! What a reader gives, and the parts of building it that the readers share.
+
+use std::borrow::Cow;
+
+use kso_automata::{Automaton, EventId, LabelId, NamedAutomaton, Secrecy, StateId, Transition};
+use rustc_hash::FxHashMap;
+
+use crate::{Message, Place};
+
+/// Names are in NFC, distinct and without line ends. Every state is nonsecret.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Imported {
+    /// Its name is the file's own name for it, or empty. It may have no initial state.
+    pub model: NamedAutomaton,
+    pub state_places: Vec<Place>,
+    pub event_places: Vec<Place>,
+    /// In the order of the file.
+    pub transition_places: Vec<(Transition, Place)>,
+    /// Whatever the user should know before trusting a verdict.
+    pub notes: Vec<Message>,
+    /// A sentence for each thing in the file that no verdict depends on and no model holds, such
+    /// as controllability. Converting the file loses it.
+    pub losses: Vec<String>,
+}
+
+const MAX_STATES: u64 = 10_000_000;
+
+/// Call before making room for `count` states.
+pub fn check_state_count(count: u64, place: Place) -> Result<(), Message> {
+    if count > MAX_STATES {
+        return Err(place.says(format!("{count} states are more than the limit of {MAX_STATES}")));
+    }
+    Ok(())
+}
+
+/// Blanks as people paste them, and the end-of-file mark of DOS.
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a')
+}
+
+pub fn nfc(name: Cow<'_, str>) -> Cow<'_, str> {
+    match name {
+        Cow::Borrowed(name) => kso_syntax::nfc(name),
+        Cow::Owned(name) => kso_syntax::nfc(&name).into_owned().into(),
+    }
+}
+
+pub struct Event {
+    pub name: String,
+    pub place: Place,
+    pub observable: bool,
+}
+
+/// An [`Imported`] in the making, but for its states.
+#[derive(Default)]
+pub struct Draft {
+    pub name: String,
+    pub initial: Vec<StateId>,
+    pub marked: Vec<StateId>,
+    pub transitions: Vec<(Transition, Place)>,
+    events: Vec<Event>,
+    event_ids: FxHashMap<String, EventId>,
+    notes: Vec<(&'static str, Message)>,
+    losses: Vec<&'static str>,
+}
+
+impl Draft {
+    pub fn event(&self, name: &str) -> Option<EventId> {
+        self.event_ids.get(name).copied()
+    }
+
+    pub fn has_events(&self) -> bool {
+        !self.events.is_empty()
+    }
+
+    /// Adds the event if it is new. The error is its first mention, if that contradicts this one.
+    pub fn declare(&mut self, name: &str, observable: bool, at: Place) -> Result<EventId, &Event> {
+        if let Some(id) = self.event(name) {
+            let first = &self.events[id.index()];
+            return if first.observable == observable { Ok(id) } else { Err(first) };
+        }
+        let id = EventId::new(self.events.len());
+        self.event_ids.insert(name.into(), id);
+        self.events.push(Event { name: name.into(), place: at, observable });
+        Ok(id)
+    }
+
+    /// Keeps only the first note on each topic, so that a large file cannot flood the user.
+    pub fn note(&mut self, topic: &'static str, note: impl FnOnce() -> Message) {
+        if self.notes.iter().all(|(known, _)| *known != topic) {
+            self.notes.push((topic, note()));
+        }
+    }
+
+    /// `what` completes "kso does not keep …".
+    pub fn lose(&mut self, what: &'static str) {
+        if !self.losses.contains(&what) {
+            self.losses.push(what);
+        }
+    }
+
+    pub fn finish(mut self, states: Vec<String>, state_places: Vec<Place>) -> Imported {
+        let mut labels = Vec::new();
+        let label_of = |event: &Event| {
+            event.observable.then(|| {
+                labels.push(event.name.clone());
+                LabelId::new(labels.len() - 1)
+            })
+        };
+        let observation = self.events.iter().map(label_of).collect();
+        let transitions: Vec<_> = self.transitions.iter().map(|&(t, _)| t).collect();
+        let secrecy = vec![Secrecy::Nonsecret; states.len()];
+        let automaton = Automaton::new(secrecy, observation, self.initial, &transitions);
+        self.marked.sort_unstable();
+        self.marked.dedup();
+        self.notes.sort_by_key(|(_, note)| note.place);
+        let (events, event_places) = self.events.into_iter().map(|e| (e.name, e.place)).unzip();
+        let Self { name, marked, .. } = self;
+        Imported {
+            model: NamedAutomaton { name, automaton, states, events, labels, marked },
+            state_places,
+            event_places,
+            transition_places: self.transitions,
+            notes: self.notes.into_iter().map(|(_, note)| note).collect(),
+            losses: self.losses.iter().map(|what| format!("kso does not keep {what}.")).collect(),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Places in a text, and what a reader has to say about them.
+
+use kso_syntax::in_quotes;
+
+/// Both count from 0, the column in characters. LF, CR and CRLF end a line.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Place {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Place {
+    /// The place after `text`, which starts here and does not end inside a CRLF.
+    pub(crate) fn after(mut self, text: &str) -> Self {
+        let mut previous = 0;
+        for byte in text.bytes() {
+            match byte {
+                b'\n' if previous == b'\r' => {}
+                b'\n' | b'\r' => self = Self { line: self.line.saturating_add(1), column: 0 },
+                0x80..0xC0 => {}
+                _ => self.column = self.column.saturating_add(1),
+            }
+            previous = byte;
+        }
+        self
+    }
+
+    pub(crate) fn says(self, text: impl Into<String>) -> Message {
+        Message { place: self, text: text.into() }
+    }
+
+    /// The line as people count it.
+    pub(crate) fn line_number(self) -> u64 {
+        u64::from(self.line) + 1
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Message {
+    pub place: Place,
+    pub text: String,
+}
+
+/// A name for a message: quoted, short, and harmless on a terminal.
+pub fn cite(name: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut short: String = name.chars().take(LONGEST).map(printable).collect();
+    if name.chars().nth(LONGEST).is_some() {
+        short.push('…');
+    }
+    in_quotes(&short)
+}
+
+/// Stands in for characters that terminals and XML do not take.
+pub fn printable(c: char) -> char {
+    match c {
+        '\0'..' ' => char::from_u32(0x2400 + u32::from(c)).unwrap_or(char::REPLACEMENT_CHARACTER),
+        '\x7f'..='\u{9f}' | '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    }
+}
+
+/// "1 state", "2 states".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
