@@ -15,6 +15,7 @@ pub fn continues_name(c: char) -> bool {
 }
 
 /// The form in which names are compared.
+#[inline]
 pub fn nfc(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) {
         name.into()
@@ -35,4 +36,32 @@ pub fn quote(name: &str) -> Cow<'_, str> {
 
 pub fn in_quotes(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+/// The name that a bare or quoted token spells.
+#[inline]
+pub fn value(spelling: &str) -> Cow<'_, str> {
+    match spelling.starts_with('"') {
+        false => nfc(spelling),
+        true => match unquote(spelling) {
+            Cow::Borrowed(text) => nfc(text),
+            Cow::Owned(text) => nfc(&text).into_owned().into(),
+        },
+    }
+}
+
+/// A backslash before anything but `"` or `\` stands for itself, as in a Windows path.
+pub fn unquote(spelling: &str) -> Cow<'_, str> {
+    let inner = spelling.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let inner = inner.unwrap_or(spelling);
+    if !inner.contains('\\') {
+        return inner.into();
+    }
+    let mut chars = inner.chars().peekable();
+    let mut text = String::new();
+    while let Some(c) = chars.next() {
+        let escaped = if c == '\\' { chars.next_if(|c| matches!(c, '"' | '\\')) } else { None };
+        text.push(escaped.unwrap_or(c));
+    }
+    text.into()
 }

@@ -1,0 +1,121 @@
+//! Splits one line into tokens.
+
+use crate::Span;
+use crate::name::{continues_name, starts_name};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    Word,
+    Quoted,
+    /// A quote that runs to the end of the line.
+    Unterminated,
+    Dash,
+    Arrow,
+    Comma,
+    Dot,
+    Parallel,
+    OpenBrace,
+    CloseBrace,
+    OpenParen,
+    CloseParen,
+    Infinity,
+    Comment,
+    /// One character that the language has no use for.
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub kind: TokenKind,
+    pub span: Span,
+}
+
+impl Token {
+    pub fn is_name(self) -> bool {
+        matches!(self.kind, TokenKind::Word | TokenKind::Quoted)
+    }
+
+    /// Keywords are bare words in any letter case.
+    pub fn is_keyword(self, text: &str, keyword: &str) -> bool {
+        self.kind == TokenKind::Word && self.span.of(text).eq_ignore_ascii_case(keyword)
+    }
+}
+
+pub fn tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let token = next_token(text, at)?;
+        at = token.span.end as usize;
+        Some(token)
+    })
+}
+
+#[inline]
+pub(crate) fn next_token(text: &str, mut start: usize) -> Option<Token> {
+    use TokenKind::*;
+    let bytes = text.as_bytes();
+    let (kind, end) = loop {
+        let next = bytes.get(start + 1).copied();
+        break match *bytes.get(start)? {
+            b' ' => {
+                start += 1;
+                continue;
+            }
+            b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' => (Word, word_end(text, start + 1)),
+            b'-' if next == Some(b'>') => (Arrow, start + 2),
+            b'-' => (Dash, start + 1),
+            b',' => (Comma, start + 1),
+            b'"' => quoted(bytes, start + 1),
+            b'#' => (Comment, bytes.len()),
+            b'/' if next == Some(b'/') => (Comment, bytes.len()),
+            b'|' if next == Some(b'|') => (Parallel, start + 2),
+            _ => {
+                let c = text[start..].chars().next()?;
+                let end = start + c.len_utf8();
+                match c {
+                    _ if c.is_whitespace() || c == '\u{feff}' => {
+                        start = end;
+                        continue;
+                    }
+                    _ if starts_name(c) => (Word, word_end(text, end)),
+                    '.' => (Dot, end),
+                    '{' => (OpenBrace, end),
+                    '}' => (CloseBrace, end),
+                    '(' => (OpenParen, end),
+                    ')' => (CloseParen, end),
+                    '→' => (Arrow, end),
+                    '∞' => (Infinity, end),
+                    _ => (Other, end),
+                }
+            }
+        };
+    };
+    Some(Token { kind, span: Span::new(start, end) })
+}
+
+#[inline]
+fn word_end(text: &str, mut at: usize) -> usize {
+    while let Some(&byte) = text.as_bytes().get(at) {
+        if byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\'' {
+            at += 1;
+        } else if byte.is_ascii() {
+            break;
+        } else {
+            return text[at..]
+                .find(|c| !continues_name(c))
+                .map_or(text.len(), |length| at + length);
+        }
+    }
+    at
+}
+
+fn quoted(bytes: &[u8], mut at: usize) -> (TokenKind, usize) {
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            b'"' => return (TokenKind::Quoted, at + 1),
+            b'\\' => at += 2,
+            _ => at += 1,
+        }
+    }
+    (TokenKind::Unterminated, bytes.len())
+}

@@ -1,0 +1,69 @@
+use expect_test::expect;
+use kso_syntax::{Tree, format_text};
+
+fn format(text: &str) -> String {
+    format_text(text, &Tree::parse(text))
+}
+
+#[test]
+fn layout() {
+    let text = "\n\n  # top\nAUTOMATON  Check{\n\n\tInitial Initial,\"q\"#one\np-a,b→q'    // two  \n\n\n\
+                # own line\nCHECK Weak INF\n\n}\n\n\nsystem S=A||B {\nSECRET NOT( A . x )AND B.y\n}";
+    expect![[r##"
+        # top
+        automaton Check {
+          initial Initial, "q"  #one
+          p -a, b-> q'          // two
+
+          # own line
+          check weak inf
+        }
+
+        system S = A || B {
+          secret not (A.x) and B.y
+        }
+    "##]]
+    .assert_eq(&format(text));
+}
+
+#[test]
+fn line_ends_are_kept() {
+    assert_eq!(format("automaton G {\r\ninitial p\r\n}"), "automaton G {\r\n  initial p\r\n}\r\n");
+    assert_eq!(format("automaton G {\rinitial p\r}\r"), "automaton G {\r  initial p\r}\r");
+}
+
+#[test]
+fn formatting_is_idempotent_and_keeps_names_and_comments() {
+    let pool = [
+        "automaton G {",
+        "automaton  H from \"h.fsm\"{ }",
+        "}",
+        "",
+        " \t",
+        "# c ",
+        "p-a->q#x",
+        "  Secret Secret ,\"a  b\"   # 🔒",
+        "secret not(A.Not)or B.x",
+        "observable a AS As",
+    ];
+    let content = |text: &str| {
+        let mut content = Vec::new();
+        for line in Tree::parse(text).lines() {
+            assert_eq!(line.error(), None);
+            line.statement().for_each_name(|name, _| content.push(line.value(name).into_owned()));
+            content.extend(line.comment().map(|span| span.of(line.text()).trim_end().to_owned()));
+        }
+        content
+    };
+    let mut random = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let mut text = String::new();
+        for _ in 0..random.usize(..12) {
+            text += random.choice(pool).unwrap();
+            text += random.choice(["\n", "\r\n", "\r"]).unwrap();
+        }
+        let once = format(&text);
+        assert_eq!(format(&once), once, "{text:?}");
+        assert_eq!(content(&once), content(&text));
+    }
+}

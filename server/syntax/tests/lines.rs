@@ -1,0 +1,134 @@
+use kso_syntax::{Line, Role, Statement, nearest, quote};
+
+fn names(text: &str) -> String {
+    let line = Line::parse(text);
+    assert_eq!(line.error(), None, "{text}");
+    let mut names = Vec::new();
+    line.statement().for_each_name(|name, role| {
+        let role = if let Role::StateOf(_) = role { "StateOf".into() } else { format!("{role:?}") };
+        names.push(format!("{role}:{}", line.value(name)));
+    });
+    names.join(" ")
+}
+
+#[test]
+fn well_formed_lines_give_their_names() {
+    for (text, expected) in [
+        ("p -a, b-> q # c", "State:p Event:a Event:b State:q"),
+        ("check-secret->initial", "State:check Event:secret State:initial"),
+        ("\tp\u{a0}- a → q' // c", "State:p Event:a State:q'"),
+        (r#""a \"b\" # c" -"\\"-> "x\y""#, r#"State:a "b" # c Event:\ State:x\y"#),
+        ("o\u{308} -状態-> \"e\u{301}\"", "State:ö Event:状態 State:é"),
+        ("INITIAL 007, 7", "State:007 State:7"),
+        ("observable as, b As as", "Event:as Event:b Label:as"),
+        ("secret not, and", "State:not State:and"),
+        (
+            "secret not not.x and (A.or or B.1)",
+            "Component:not StateOf:x Component:A StateOf:or Component:B StateOf:1",
+        ),
+        ("system S = A || \"B b\" {", "Model:S Component:A Component:B b"),
+        ("automaton from from \"f.gen\" {}", "Model:from"),
+    ] {
+        assert_eq!(names(text), expected);
+    }
+}
+
+#[test]
+fn checks_take_any_natural_number() {
+    for (text, expected) in [
+        ("check weak 000", "weak 0"),
+        ("Check STRONG ∞", "strong inf"),
+        ("check weak 0099999999999999999999999", "weak 99999999999999999999999"),
+        ("check current", "current"),
+    ] {
+        let line = Line::parse(text);
+        let Statement::Check(Some(property)) = line.statement() else { panic!("{text}") };
+        assert_eq!(property.to_string(), expected);
+    }
+}
+
+#[test]
+fn errors_say_what_was_expected() {
+    for (text, expected) in [
+        ("p -a->", "expected the target state after `->`"),
+        ("check weak -1", "expected k, a natural number or `inf`, found `-`"),
+        ("check weak 1.5", "expected the end of the line, found `.`"),
+        ("check weak ٣", "expected k, a natural number or `inf`, found `٣`"),
+        ("initial \"p", "this quote is never closed"),
+        ("secret A.x and", "expected `Automaton.state`, `not` or `(`"),
+        ("system S {", "expected `=` and the components, as in `system S = A || B {`, found `{`"),
+        ("} x", "expected nothing after `}`, found `x`"),
+        (
+            "\"initial\" p",
+            "expected a transition like `p -a-> q`, or a keyword, found `\"initial\"`",
+        ),
+    ] {
+        assert_eq!(Line::parse(text).error().map(|error| &error.message[..]), Some(expected));
+    }
+}
+
+#[test]
+fn habits_get_their_cause_and_a_fix_that_parses() {
+    for (text, cause, fixed) in [
+        ("p --a--> q", "one dash", "p -a-> q"),
+        ("p –a–> q", "typographic dash", "p -a-> q"),
+        ("secret “a b”", "curly quotes", "secret \"a b\""),
+        ("secret q’", "curly quotes", "secret q'"),
+        ("secret 'a b'", "double quotes", "secret \"a b\""),
+        ("  initial p, # c", "trailing", "  initial p # c"),
+        ("p -a-> q;", "trailing", "p -a-> q"),
+        ("secret a b  c", "commas", "secret a, b,  c"),
+        ("observable a b as x", "commas", "observable a, b as x"),
+        ("p -a b-> q", "commas", "p -a, b-> q"),
+        ("p -> q", "needs an event", "p -event-> q"),
+        ("p --> q", "needs an event", "p -event-> q"),
+        ("p → q : a", "needs an event", "p -a-> q"),
+        ("p -cb1-3-> q", "double quotes", "p -\"cb1-3\"-> q"),
+        ("cb1-3 -a-> q.1", "double quotes", "\"cb1-3\" -a-> \"q.1\""),
+        ("unobservable u, cb1-3", "double quotes", "unobservable u, \"cb1-3\""),
+        ("secret (1,2), x", "double quotes", "secret \"(1,2)\", x"),
+        ("automaton P from p.gen {", "double quotes", "automaton P from \"p.gen\" {"),
+        ("secret A.x, B.y", "joined", "secret A.x or B.y"),
+        ("initial: p", "without `:`", "initial p"),
+        ("% note", "comment", "# note"),
+        ("initial p\u{200b}", "invisible", "initial p"),
+        ("s b p", "transition", "s -b-> p"),
+        ("secrte p", "did you mean `secret`", "secret p"),
+        ("check waek 1", "did you mean `weak`", "check weak 1"),
+        ("check weak infinity", "did you mean `inf`", "check weak inf"),
+        ("automation G {", "did you mean `automaton`", "automaton G {"),
+        ("automaton G # c", "expected `{`", "automaton G { # c"),
+    ] {
+        let line = Line::parse(text);
+        let error = line.error().unwrap();
+        assert!(error.message.contains(cause), "{text}: {}", error.message);
+        let fix = error.fix.as_ref().unwrap_or_else(|| panic!("no fix for {text}"));
+        let mut result = text.to_owned();
+        result.replace_range(fix.span.range(), &fix.text);
+        assert_eq!(result, fixed);
+        assert_eq!(Line::parse(&result).error(), None);
+    }
+}
+
+#[test]
+fn deep_conditions_are_refused_without_recursing() {
+    for opener in ["(", "not "] {
+        let line = Line::parse(&format!("secret {}A.x", opener.repeat(100_000)));
+        assert!(line.error().unwrap().message.contains("more than 100 levels"));
+    }
+}
+
+#[test]
+fn quoted_names_read_back() {
+    for name in ["q'", "'q", "", "a b", "\\", "\"", "#", "cb1-3", "🔒", "\u{301}"] {
+        assert_eq!(names(&format!("initial {}", quote(name))), format!("State:{name}"));
+    }
+}
+
+#[test]
+fn suggestions_are_near() {
+    assert_eq!(nearest("valut", ["hall", "vault"]), Some("vault"));
+    assert_eq!(nearest("A", ["b", "a"]), Some("a"));
+    assert_eq!(nearest("x", ["p", "q"]), None);
+    assert_eq!(nearest("kitchen", ["vault"]), None);
+}
