@@ -23,7 +23,7 @@ pub struct Imported {
     pub losses: Vec<String>,
 }
 
-const MAX_STATES: u64 = 10_000_000;
+pub const MAX_STATES: u64 = 10_000_000;
 
 /// Call before making room for `count` states.
 pub fn check_state_count(count: u64, place: Place) -> Result<(), Message> {

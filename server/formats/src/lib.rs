@@ -56,6 +56,11 @@ pub struct Written {
     pub losses: Vec<String>,
 }
 
+/// Why `format` cannot hold `model` at all, as a sentence. [`write`] then gives no text.
+pub fn refusal(model: &NamedAutomaton, format: Format) -> Option<String> {
+    (format == Format::Tikz).then(|| draw::too_large_for_tikz(model))?
+}
+
 pub fn write(model: &NamedAutomaton, format: Format) -> Written {
     match format {
         Format::Kso => write_kso(model, &[]),

@@ -84,19 +84,18 @@ impl<'a> Losses<'a> {
         }
     }
 
-    /// The names as the format can spell them, still distinct. `spell` borrows a name that is fine.
+    /// The names as the format can spell them, still distinct. `spell` gives `None` for a name
+    /// that is fine.
     pub fn respell(
         &mut self,
         noun: &str,
         names: &'a [String],
-        spell: fn(&str) -> Cow<'_, str>,
+        spell: fn(&str) -> Option<String>,
     ) -> Vec<Cow<'a, str>> {
         let mut namer = None;
         let respell = |name: &'a String| match spell(name) {
-            Cow::Owned(wish) => {
-                namer.get_or_insert_with(|| Namer::avoiding(names)).fresh(&wish).into()
-            }
-            fine => fine,
+            Some(wish) => namer.get_or_insert_with(|| Namer::avoiding(names)).fresh(&wish).into(),
+            None => Cow::from(name),
         };
         let spelt: Vec<_> = names.iter().map(respell).collect();
         let changed = names.iter().zip(&spelt).filter(|(old, new)| old != new);

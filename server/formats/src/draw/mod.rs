@@ -2,8 +2,7 @@
 
 mod dot;
 mod picture;
-mod tex;
 mod tikz;
 
 pub use dot::{Drawing, edge_id, node_id, write_dot, write_panel_dot};
-pub use tikz::write_tikz;
+pub use tikz::{too_large_for_tikz, write_tikz};

@@ -34,21 +34,22 @@ pub fn caption(model: &NamedAutomaton, events: &[EventId]) -> Vec<String> {
     wrap(&names.collect::<Vec<_>>().join(", "))
 }
 
-/// Breaks a long text after commas, into a block that is wider than it is high.
+/// Breaks a long text, after commas where it can, into a block that is wider than it is high.
 pub fn wrap(text: &str) -> Vec<String> {
     let width = (text.chars().count() * 6).isqrt().max(18);
-    let mut lines = vec![String::new()];
-    let mut used = 0;
-    for piece in text.split_inclusive(',') {
-        let length = piece.chars().count();
-        match lines.last_mut() {
-            Some(line) if used == 0 || used + length <= width => line.push_str(piece),
-            _ => {
-                lines.push(piece.trim_start().into());
-                used = 0;
-            }
+    let (mut lines, mut line, mut used) = (Vec::new(), String::new(), 0);
+    for mut piece in text.split_inclusive(',') {
+        if used > 0 && used + piece.chars().count() > width {
+            lines.push(std::mem::take(&mut line));
+            (piece, used) = (piece.trim_start(), 0);
         }
-        used += length;
+        while let Some((cut, _)) = piece.char_indices().nth(width.max(60)) {
+            lines.push(piece[..cut].into());
+            piece = &piece[cut..];
+        }
+        line += piece;
+        used += piece.chars().count();
     }
+    lines.push(line);
     lines
 }

@@ -14,6 +14,7 @@ const HARMLESS: &[(&str, &[&str])] = &[
     (OTHER_FLAGS, &["Flags", "Forcible", "HighLevel", "LowLevel", "Input", "Output", "Error"]),
     ("the colours of states", &["Colors"]),
     ("acceptance conditions", &["RabinAcceptance", "FairnessConstraints"]),
+    ("a diagnoser's labels", &["StateEstimates", "TargetStateEstimates", "FailureTypes"]),
     ("clocks that no constraint uses", &["Clocks", "Resets"]),
 ];
 
@@ -24,8 +25,13 @@ const CONSTRAINTS: &[&str] =
 impl Reader<'_> {
     /// Reads to the end of a section that the caller has no use for, or refuses the file.
     pub fn skip_section(&mut self, tag: &Tag) -> Result<(), Message> {
-        if tag.is("Timing") {
+        if tag.is_any(&["Timing", "EventAttributes"]) {
             self.skip_children()
+        } else if tag.is("Priority") {
+            Err(tag.place.says(
+                "the model gives events priorities, which kso does not verify; ignoring them \
+                 could give a wrong \"opaque\"",
+            ))
         } else if tag.is_any(CONSTRAINTS) {
             match self.lexer.next()? {
                 (Token::Close, _) => Ok(()),

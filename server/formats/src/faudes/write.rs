@@ -1,7 +1,5 @@
 //! Writes a generator in the token form, which every version of libFAUDES reads.
 
-use std::borrow::Cow;
-
 use kso_automata::{NamedAutomaton, StateId};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -53,13 +51,13 @@ fn token(name: &str) -> String {
 }
 
 /// A symbol of libFAUDES is printable ASCII without blanks, `"` and `#`.
-fn spell(name: &str) -> Cow<'_, str> {
+fn spell(name: &str) -> Option<String> {
     let is_allowed = |c: char| c.is_ascii_graphic() && c != '"' && c != '#';
     if name.is_empty() {
-        return "_".into();
+        return Some("_".into());
     }
     if name.chars().all(is_allowed) {
-        return name.into();
+        return None;
     }
     let mut symbol = String::new();
     for c in name.nfkd() {
@@ -70,5 +68,5 @@ fn spell(name: &str) -> Cow<'_, str> {
             _ => symbol += &format!("u{:04X}", u32::from(c)),
         }
     }
-    symbol.into()
+    Some(symbol)
 }

@@ -7,7 +7,7 @@ use kso_syntax::nfc;
 use rustc_hash::FxHashMap;
 
 use super::line::{Field, Flags, Line, lines};
-use crate::imported::{Draft, check_state_count, is_blank};
+use crate::imported::{Draft, MAX_STATES, check_state_count, is_blank};
 use crate::message::{cite, counted};
 use crate::{Imported, Message, Place};
 
@@ -25,7 +25,10 @@ pub fn read_fsm(text: &str) -> Result<Imported, Message> {
         return Err(first.place.says(why));
     }
     let promised = first.text.parse().unwrap_or(u64::MAX);
-    check_state_count(promised, first.place)?;
+    // A number alone does not make the file a model, so these messages do not repeat it.
+    if promised > MAX_STATES {
+        return Err(first.place.says(format!("the limit is {MAX_STATES} states")));
+    }
 
     let mut reader = Reader::default();
     for line in lines {
@@ -33,9 +36,11 @@ pub fn read_fsm(text: &str) -> Result<Imported, Message> {
     }
     reader.close_state()?;
     let found = reader.states.len();
-    if found as u64 != promised {
+    if found == 0 && promised > 0 {
+        return Err(first.place.says("no state follows the number of states"));
+    } else if found as u64 != promised {
         return Err(first.place.says(format!(
-            "this line says that there are {}, but the file has {found}",
+            "this line promises {}, but the file has {found}",
             counted(promised as usize, "state")
         )));
     }

@@ -1,7 +1,5 @@
 //! Writes an `.fsm` file with tabs, as DESops needs them.
 
-use std::borrow::Cow;
-
 use kso_automata::NamedAutomaton;
 
 use crate::Written;
@@ -34,12 +32,10 @@ pub fn write_fsm(model: &NamedAutomaton) -> Written {
 }
 
 /// A field holds no tab, and blanks around it are not read.
-fn spell(name: &str) -> Cow<'_, str> {
+fn spell(name: &str) -> Option<String> {
     if name.is_empty() {
-        "_".into()
-    } else if name.contains(char::is_control) || name.trim_matches(is_blank) != name {
-        name.replace(|c: char| c.is_control() || is_blank(c), "_").into()
-    } else {
-        name.into()
+        return Some("_".into());
     }
+    (name.contains(char::is_control) || name.trim_matches(is_blank) != name)
+        .then(|| name.replace(|c: char| c.is_control() || is_blank(c), "_"))
 }

@@ -74,3 +74,14 @@ fn accented(c: char) -> Option<String> {
     let dotless = if letter == 'i' && !matches!(accent, 'c' | 'd') { "\\" } else { "" };
     letter.is_ascii_alphabetic().then(|| format!("\\{accent}{{{dotless}{letter}}}"))
 }
+
+/// About how many centimetres a character takes.
+pub fn width(c: char) -> f32 {
+    match c {
+        ',' | '.' | '\'' | '|' | 'i' | 'l' | 'j' | '[' | ']' | ' ' => 0.1,
+        '(' | ')' | '-' | '_' | 't' | 'f' | 'r' | 's' => 0.135,
+        'A'..='Z' | 'm' | 'w' => 0.26,
+        _ if c.is_ascii() || glyph(c).is_some() => 0.18,
+        _ => 1.1,
+    }
+}

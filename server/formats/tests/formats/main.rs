@@ -1,0 +1,11 @@
+//! The crate through its public interface.
+
+mod drawings;
+mod encodings;
+mod faudes;
+mod fsm;
+mod models;
+mod round_trips;
+mod tools;
+mod views;
+mod writing;

@@ -1,0 +1,166 @@
+use expect_test::{Expect, expect};
+use kso_formats::{Format, Written, write, write_kso};
+use fastrand::Rng;
+use kso_syntax::{Tree, format_text};
+
+use crate::models::{all_names, model, random_model, ring};
+
+const RICH: &str = "states >p*, >q!, r?, alone; events a, b/x, c/x, u/, spare; p a q; p b q; \
+    q u r; r c p";
+
+fn check(written: Written, expected: Expect) {
+    let losses = written.losses.iter().map(|loss| format!("loss: {loss}\n"));
+    expected.assert_eq(&(written.text.replace('\t', "→") + &losses.collect::<String>()));
+}
+
+#[test]
+fn kso_holds_everything() {
+    check(
+        write_kso(&model(RICH), &["weak 2".into(), "initial".into()]),
+        expect![[r#"
+        automaton M {
+          states p, q, r, alone
+          initial p, q
+          secret q
+          nonsecret p, alone
+          marked p
+          events a, b, c, u, spare
+          unobservable u
+          observable b, c as x
+
+          p -a, b-> q
+          q -u-> r
+          r -c-> p
+
+          check weak 2
+          check initial
+        }
+    "#]],
+    );
+}
+
+#[test]
+fn kso_keeps_neutral_states_without_a_nonsecret_one() {
+    check(
+        write(&model("states >nowhere!, q?; events as; nowhere as q"), Format::Kso),
+        expect![[r#"
+        automaton M {
+          states nowhere, q, nowhere_2
+          initial nowhere
+          secret nowhere
+          nonsecret nowhere_2
+
+          nowhere -"as"-> q
+        }
+        loss: A .kso file needs a nonsecret state beside neutral ones, so "nowhere_2" is added; no run reaches it.
+    "#]],
+    );
+}
+
+#[test]
+fn kso_breaks_long_lists() {
+    let names: Vec<_> = (0..300).map(|n| format!("state_{n}")).collect();
+    let text =
+        write(&ring(&names.iter().map(String::as_str).collect::<Vec<_>>()), Format::Kso).text;
+    assert!(text.lines().all(|line| line.len() <= 100));
+    let secrets = text.lines().filter_map(|line| line.strip_prefix("  secret "));
+    assert_eq!(secrets.flat_map(|line| line.split(", ")).count(), 100);
+}
+
+#[test]
+fn kso_is_written_as_the_formatter_leaves_it() {
+    let keywords = ["as", "check", "initial", "secret", "automaton", "system", "from", "NOT"];
+    let pool = [&all_names()[..], &keywords].concat();
+    for seed in 0..1000 {
+        let text = write_kso(&random_model(&mut Rng::with_seed(seed), &pool), &["weak 1".into()]).text;
+        let tree = Tree::parse(&text);
+        assert!(tree.lines().iter().all(|line| line.error().is_none()), "{text}");
+        assert_eq!(format_text(&text, &tree), text);
+    }
+}
+
+#[test]
+fn fsm_says_what_it_loses() {
+    check(
+        write(&model(RICH), Format::Fsm),
+        expect![[r#"
+        4
+
+        p→1→2
+        a→q→c→o
+        b→q→c→o
+
+        q→0→1
+        u→r→c→uo
+
+        r→0→1
+        c→p→c→o
+
+        alone→0→0
+        loss: An .fsm file cannot say which states are secret: "q".
+        loss: An .fsm file cannot say which states are neutral: "r".
+        loss: An .fsm file cannot hold look-alike events: "b" seen as "x", "c" seen as "x".
+        loss: An .fsm file cannot hold events without a transition: "spare".
+        loss: An .fsm file has one initial state, "p", so these stop being initial: "q".
+    "#]],
+    );
+}
+
+#[test]
+fn gen_says_what_it_loses() {
+    check(
+        write(&model(RICH), Format::Gen),
+        expect![[r#"
+        <Generator>
+        "M"
+
+        <Alphabet>
+        "a"
+        "b"
+        "c"
+        "u" +o+
+        "spare"
+        </Alphabet>
+
+        <States>
+        "p"
+        "q"
+        "r"
+        "alone"
+        </States>
+
+        <TransRel>
+        "p" "a" "q"
+        "p" "b" "q"
+        "q" "u" "r"
+        "r" "c" "p"
+        </TransRel>
+
+        <InitStates>
+        "p"
+        "q"
+        </InitStates>
+
+        <MarkedStates>
+        "p"
+        </MarkedStates>
+
+        </Generator>
+        loss: A .gen file cannot say which states are secret: "q".
+        loss: A .gen file cannot say which states are neutral: "r".
+        loss: A .gen file cannot hold look-alike events: "b" seen as "x", "c" seen as "x".
+    "#]],
+    );
+}
+
+#[test]
+fn respelt_names_stay_distinct() {
+    let losses = write(&ring(&["café", "cafe", "a b", "a#b", "α"]), Format::Gen).losses;
+    expect![[r#"A .gen file cannot spell some state names: "café" becomes "cafe_2", "a b" becomes "a_b", "a#b" becomes "a_b_2", "α" becomes "u03B1"."#]].assert_eq(&losses[2]);
+}
+
+#[test]
+fn extensions_have_any_letter_case() {
+    let formats = ["KSO", "Fsm", "gen", "txt"].map(Format::from_extension);
+    assert_eq!(formats, [Some(Format::Kso), Some(Format::Fsm), Some(Format::Gen), None]);
+}
