@@ -25,15 +25,14 @@ pub fn write_kso(model: &NamedAutomaton, checks: &[String]) -> Written {
     writer.state_lines(&mut losses);
     writer.event_lines();
     if model.automaton.transition_count() > 0 {
-        writer.block.text.push('\n');
+        writer.block.paragraph();
         writer.transitions();
     }
-    let mut text = writer.block.text;
     if !checks.is_empty() {
-        text.push('\n');
-        text.extend(checks.iter().flat_map(|check| ["  check ", check, "\n"]));
+        writer.block.paragraph();
+        writer.block.text.extend(checks.iter().flat_map(|check| ["  check ", check, "\n"]));
     }
-    losses.with(text + "}\n")
+    losses.with(writer.block.text + "}\n")
 }
 
 /// Keywords are not reserved, but these read as part of the line that they stand in.
@@ -126,6 +125,12 @@ struct Block {
 }
 
 impl Block {
+    fn paragraph(&mut self) {
+        if !self.text.ends_with("{\n") {
+            self.text.push('\n');
+        }
+    }
+
     /// Repeated statements add up, so a long list becomes several. An empty one becomes none.
     fn list<'a>(&mut self, before: &str, names: impl Iterator<Item = &'a str>, after: &str) {
         let mut names = names.peekable();

@@ -29,7 +29,7 @@ pub fn write_dot(model: &NamedAutomaton) -> Written {
     let mut losses = Losses::new(model, "A drawing");
     losses.unused_events();
     let drawing = Drawing { model, view: View::Model, shown: None };
-    let legend = "// Double outline: secret. Dotted box: neutral. Thick outline: marked.\n\
+    let legend = "// Double outline: secret, or revealing. Dotted box: neutral. Thick: marked.\n\
                   // Dashed arrow: unobservable. a/x: the event a, seen as x.\n";
     losses.with(format!("{legend}{}", Graph::new(&drawing, false).write()))
 }

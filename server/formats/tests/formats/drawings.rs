@@ -14,7 +14,7 @@ const SMALL: &str =
 fn dot_tells_kinds_apart_by_shape_and_line() {
     let written = write(&model(SMALL), Format::Dot);
     expect![[r#"
-        // Double outline: secret. Dotted box: neutral. Thick outline: marked.
+        // Double outline: secret, or revealing. Dotted box: neutral. Thick: marked.
         // Dashed arrow: unobservable. a/x: the event a, seen as x.
         digraph "M" {
           rankdir=LR
@@ -64,7 +64,8 @@ fn the_panel_gets_ids_and_classes_for_the_part_that_is_shown() {
 fn the_panel_marks_revealing_estimates() {
     let model = &view(&model(SMALL), View::Observer, &Budget::default()).unwrap().model;
     let dot = write_panel_dot(&Drawing { model, view: View::Observer, shown: None });
-    let revealing: Vec<_> = dot.lines().filter(|line| line.contains("revealing")).collect();
+    let revealing: Vec<_> =
+        dot.lines().filter(|line| line.contains("revealing")).map(str::trim).collect();
     expect![[r#"
           s1 [label="{q,r}", peripheries=2, id="s1", class="state secret revealing"]
           s2 [label="{q}", peripheries=2, id="s2", class="state secret revealing"]"#]]
@@ -75,7 +76,8 @@ fn the_panel_marks_revealing_estimates() {
 fn tikz_lays_a_chain_out_from_left_to_right() {
     let chain = model("states >q0*, q1!, q2?; events a, u/; q0 a q1; q1 u q2; q2 a q2");
     let text = write(&chain, Format::Tikz).text;
-    let picture: Vec<_> = text.lines().filter(|line| line.starts_with("  \\")).collect();
+    let picture: Vec<_> =
+        text.lines().filter(|line| line.starts_with("  \\")).map(str::trim).collect();
     expect![[r#"
           \node[state, marked] (s0) at (0, 0) {$q_{0}$};
           \node[state, secret] (s1) at (1, 0) {$q_{1}$};

@@ -1,6 +1,6 @@
 use expect_test::{Expect, expect};
-use kso_formats::{Format, Written, write, write_kso};
 use fastrand::Rng;
+use kso_formats::{Format, Written, write, write_kso};
 use kso_syntax::{Tree, format_text};
 
 use crate::models::{all_names, model, random_model, ring};
@@ -72,7 +72,8 @@ fn kso_is_written_as_the_formatter_leaves_it() {
     let keywords = ["as", "check", "initial", "secret", "automaton", "system", "from", "NOT"];
     let pool = [&all_names()[..], &keywords].concat();
     for seed in 0..1000 {
-        let text = write_kso(&random_model(&mut Rng::with_seed(seed), &pool), &["weak 1".into()]).text;
+        let text =
+            write_kso(&random_model(&mut Rng::with_seed(seed), &pool), &["weak 1".into()]).text;
         let tree = Tree::parse(&text);
         assert!(tree.lines().iter().all(|line| line.error().is_none()), "{text}");
         assert_eq!(format_text(&text, &tree), text);

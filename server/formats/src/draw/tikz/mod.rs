@@ -106,8 +106,8 @@ pub fn write_tikz(model: &NamedAutomaton) -> Written {
         text += &format!("  \\draw[<-] ({id}.{angle}) -- +({angle}:{START_LENGTH}cm);\n");
     }
     for ((arrow, route), caption) in arrows.iter().zip(&routes).zip(&captions) {
-        let [from, to] = [arrow.source, arrow.target].map(|state| shapes[state.index()].centre);
-        text += &edge(arrow, route, caption, from.distance_to(to));
+        let ends = [arrow.source, arrow.target].map(|state| shapes[state.index()].centre);
+        text += &edge(arrow, route, caption, ends);
     }
     losses.with(text + ENDING)
 }
@@ -177,16 +177,24 @@ fn node(model: &NamedAutomaton, state: StateId, (x, y): grid::Cell, name: &Text)
     format!("  \\node[state{secrecy}{marked}] ({id}) at ({x}, {y}) {{{}}};\n", name.tex)
 }
 
-fn edge(arrow: &Arrow, &Route { way, position, side }: &Route, caption: &Text, length: f32) -> String { let mut style = Vec::from_iter(arrow.hidden.then(|| "hidden".to_owned()));
+fn edge(
+    arrow: &Arrow,
+    &Route { way, position, side }: &Route,
+    caption: &Text,
+    [from, to]: [Point; 2],
+) -> String {
+    let mut style = Vec::from_iter(arrow.hidden.then(|| "hidden".to_owned()));
     match way {
         Way::Bend(0) => {}
+        // TikZ's own `bend` overflows on a length of more than 1024 pt.
+        Way::Bend(angle) if from.distance_to(to) > 30.0 => {
+            let (direction, reach) = (from.angle_to(to) as i32, from.distance_to(to) * BEND_REACH);
+            let (out, back) = (direction + angle, direction + 180 - angle);
+            style.push(format!("controls=+({out}:{reach:.0}cm) and +({back}:{reach:.0}cm)"));
+        }
         Way::Bend(angle @ 1..) => style.push(format!("bend left={angle}")),
         Way::Bend(angle) => style.push(format!("bend right={}", -angle)),
         Way::Loop(angle) => style.push(format!("around={angle}")),
-    }
-    // Measuring a bend of more than 1024 pt overflows in TikZ.
-    if length > 30.0 && !matches!(way, Way::Bend(0)) {
-        style.push(format!("distance={:.0}cm", length * BEND_REACH));
     }
     let style = if style.is_empty() { String::new() } else { format!("[{}]", style.join(", ")) };
     let position = if position == 0.5 { String::new() } else { format!(", pos={position}") };
