@@ -1,6 +1,8 @@
 //! The reachable parallel composition of a system.
 
-use crate::{Automaton, Budget, Edge, EventId, Interner, Rows, Secrecy, StateId, Stop, System};
+use crate::{
+    Automaton, Budget, Edge, EventId, Interner, Meter, Rows, Secrecy, StateId, Stop, System,
+};
 
 /// A system as one automaton over the system's events.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +45,7 @@ pub struct Composer<'a> {
     target: Vec<StateId>,
     moves: Vec<&'a [Edge]>,
     picks: Vec<usize>,
+    meter: Meter,
 }
 
 impl<'a> Composer<'a> {
@@ -55,7 +58,16 @@ impl<'a> Composer<'a> {
         }
         let source = vec![StateId(0); system.components.len()];
         let (tuples, target) = (Interner::new(budget), source.clone());
-        Self { system, owners, tuples, source, target, moves: Vec::new(), picks: Vec::new() }
+        Self {
+            system,
+            owners,
+            tuples,
+            source,
+            target,
+            moves: Vec::new(),
+            picks: Vec::new(),
+            meter: budget.meter(),
+        }
     }
 
     /// How many states have been met.
@@ -105,9 +117,10 @@ impl<'a> Composer<'a> {
         wanted: impl Fn(EventId) -> bool,
         mut visit: impl FnMut(Edge) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let Self { system, owners, tuples, source, target, moves, picks } = self;
+        let Self { system, owners, tuples, source, target, moves, picks, meter } = self;
         source.copy_from_slice(tuples.get(state.0));
         for (index, component) in system.components.iter().enumerate() {
+            meter.tick(component.automaton.edges(source[index]).len() + 1)?;
             for group in
                 component.automaton.edges(source[index]).chunk_by(|a, b| a.event == b.event)
             {

@@ -6,12 +6,13 @@ use kso_automata::{
     compose, normalization, projected_automaton, strong_to_weak,
 };
 
-use crate::{Finding, INFINITY, Notion};
+use crate::ledger::{Finding, Leak, Ledger};
+use crate::{INFINITY, Notion, Question};
 
 pub(crate) fn decide(
     plant: &Plant,
-    notion: Notion,
-    k: u64,
+    &Question { notion, k, .. }: &Question,
+    ledger: &Ledger,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
     let mut meter = budget.meter();
@@ -25,14 +26,19 @@ pub(crate) fn decide(
         }
     };
     match notion {
-        Notion::Weak => weak_k_step_opacity(g, k, budget),
-        Notion::Strong => strong_k_step_opacity(g, k, budget),
-        Notion::Initial => initial_state_opacity(g, k, budget),
+        Notion::Weak => weak_k_step_opacity(g, k, ledger, budget),
+        Notion::Strong => strong_k_step_opacity(g, k, ledger, budget),
+        Notion::Initial => initial_state_opacity(g, k, ledger, budget),
     }
 }
 
 /// Algorithm 1: verification of weak k-step opacity, in time O((n + m) 2ⁿ) whatever k is.
-fn weak_k_step_opacity(g: &Automaton, k: u64, budget: &Budget) -> Result<Finding, Stop> {
+fn weak_k_step_opacity(
+    g: &Automaton,
+    k: u64,
+    ledger: &Ledger,
+    budget: &Budget,
+) -> Result<Finding, Stop> {
     let mut meter = budget.meter();
     let observer = SubsetAutomaton::observer(g, budget)?;
     meter.reserve(observer.automaton.heap_size())?;
@@ -40,25 +46,38 @@ fn weak_k_step_opacity(g: &Automaton, k: u64, budget: &Budget) -> Result<Finding
     for x in observer.automaton.states() {
         y.add(g, observer.sets.get(x.0), x)?;
     }
-    search_product(g, y, k, budget, |x, meter| shortest_observation(&observer.automaton, x, meter))
+    search_product(g, y, k, ledger, budget, |x, meter| {
+        shortest_observation(&observer.automaton, x, meter)
+    })
 }
 
-/// Verification of strong k-step opacity: normalize, reduce to weak, and use Algorithm 1.
+/// The second algorithm: verification of strong k-step opacity.
+/// Normalize, reduce to weak, and use Algorithm 1.
 /// Neither construction changes the observations, so the witness carries over as it is.
-fn strong_k_step_opacity(g: &Automaton, k: u64, budget: &Budget) -> Result<Finding, Stop> {
+fn strong_k_step_opacity(
+    g: &Automaton,
+    k: u64,
+    ledger: &Ledger,
+    budget: &Budget,
+) -> Result<Finding, Stop> {
     let mut meter = budget.meter();
     let normal = normalization(g, budget)?.automaton;
     meter.reserve(normal.heap_size())?;
     let reduced = strong_to_weak(&normal, budget)?.automaton;
     meter.reserve(reduced.heap_size())?;
-    weak_k_step_opacity(&reduced, k, budget)
+    weak_k_step_opacity(&reduced, k, ledger, budget)
 }
 
 /// Algorithm 1 with the initial states in place of the observer's estimates.
-fn initial_state_opacity(g: &Automaton, k: u64, budget: &Budget) -> Result<Finding, Stop> {
+fn initial_state_opacity(
+    g: &Automaton,
+    k: u64,
+    ledger: &Ledger,
+    budget: &Budget,
+) -> Result<Finding, Stop> {
     let mut y = Seeds::new(budget);
     y.add(g, g.initial(), StateId(0))?;
-    search_product(g, y, k, budget, |_, _| Ok(Vec::new()))
+    search_product(g, y, k, ledger, budget, |_, _| Ok(Vec::new()))
 }
 
 /// The set Y of pairs (x, X ∩ Q_NS).
@@ -113,6 +132,7 @@ fn search_product(
     g: &Automaton,
     y: Seeds,
     k: u64,
+    ledger: &Ledger,
     budget: &Budget,
     observation_of: impl Fn(StateId, &mut Meter) -> Result<Vec<LabelId>, Stop>,
 ) -> Result<Finding, Stop> {
@@ -138,9 +158,10 @@ fn search_product(
             let (estimate, suffix) = trace_back(&reasons, pair);
             let mut observation = observation_of(estimate, &mut meter)?;
             observation.extend(&suffix);
-            return Ok(Finding::Leak { observation, delay: suffix.len(), minimal: true });
+            let leak = Leak { observation, delay: suffix.len() as u32 };
+            return Ok(Finding::Leak { leak, minimal: true });
         }
-        budget.progress().prove_up_to(distance);
+        ledger.prove_least_delay(distance + 1);
         if distance == k {
             return Ok(Finding::Opaque { up_to: k });
         }

@@ -2,12 +2,13 @@
 //!
 //! It shares no search with the engines, and looks only at the states that the observation meets.
 
+mod system;
 mod trail;
 
-use kso_automata::{Budget, Composer, LabelId, Plant, Stop};
+use kso_automata::{Automaton, Budget, Edge, LabelId, Plant, Secrecy, StateId, Stop};
 
-use crate::{Notion, Run, Witness};
-use trail::{Lazy, Trail};
+use crate::{Notion, Witness};
+use trail::Trail;
 
 /// The witness, not marked minimal, if seeing `observation` reveals the secret with this `delay`.
 pub fn replay(
@@ -21,14 +22,54 @@ pub fn replay(
         Some(cut) if cut == 0 || notion != Notion::Initial => cut,
         _ => return Ok(None),
     };
-    let run: Option<Run> = match plant {
+    let run = match plant {
         Plant::Automaton(automaton) => {
             Trail::new(&**automaton, budget).revealing_run(notion, observation, cut)?
         }
-        Plant::System(system) => {
-            let product = Lazy { system, composer: Composer::new(system, budget) };
-            Trail::new(product, budget).revealing_run(notion, observation, cut)?
-        }
+        Plant::System(system) => system::revealing_run(system, notion, observation, cut, budget)?,
     };
     Ok(run.map(|run| Witness { observation: observation.to_vec(), delay, minimal: false, run }))
+}
+
+/// An automaton, or a product that is built as far as it is visited.
+trait Model {
+    fn initial(&mut self, visit: impl FnMut(StateId) -> Result<(), Stop>) -> Result<(), Stop>;
+
+    /// Visits the edges that show `label`, or the hidden ones. Returns the work done.
+    fn follow(
+        &mut self,
+        state: StateId,
+        label: Option<LabelId>,
+        visit: impl FnMut(Edge) -> Result<(), Stop>,
+    ) -> Result<usize, Stop>;
+
+    fn secrecy(&self, state: StateId) -> Secrecy;
+
+    fn tuple(&self, state: StateId) -> Vec<StateId>;
+}
+
+impl Model for &Automaton {
+    fn initial(&mut self, visit: impl FnMut(StateId) -> Result<(), Stop>) -> Result<(), Stop> {
+        Automaton::initial(self).iter().copied().try_for_each(visit)
+    }
+
+    #[inline]
+    fn follow(
+        &mut self,
+        state: StateId,
+        label: Option<LabelId>,
+        visit: impl FnMut(Edge) -> Result<(), Stop>,
+    ) -> Result<usize, Stop> {
+        let edges = self.edges(state);
+        edges.iter().copied().filter(|edge| self.label(edge.event) == label).try_for_each(visit)?;
+        Ok(edges.len() + 1)
+    }
+
+    fn secrecy(&self, state: StateId) -> Secrecy {
+        Automaton::secrecy(self, state)
+    }
+
+    fn tuple(&self, state: StateId) -> Vec<StateId> {
+        vec![state]
+    }
 }

@@ -1,83 +1,9 @@
 //! Follows all runs with one observation at once, remembering how each state was reached.
 
-use kso_automata::{
-    Automaton, Budget, Composer, Edge, EventId, LabelId, Meter, Secrecy, StateId, Stop, System,
-};
+use kso_automata::{Budget, EventId, LabelId, Meter, Secrecy, StateId, Stop};
 
+use super::Model;
 use crate::{Notion, Run};
-
-/// An automaton, or a product that is built as far as it is visited.
-pub(super) trait Model {
-    fn initial(&mut self, visit: impl FnMut(StateId) -> Result<(), Stop>) -> Result<(), Stop>;
-
-    /// Visits the edges that show `label`, or the hidden ones. Returns the work done.
-    fn follow(
-        &mut self,
-        state: StateId,
-        label: Option<LabelId>,
-        visit: impl FnMut(Edge) -> Result<(), Stop>,
-    ) -> Result<usize, Stop>;
-
-    fn secrecy(&self, state: StateId) -> Secrecy;
-
-    fn tuple(&self, state: StateId) -> Vec<StateId>;
-}
-
-impl Model for &Automaton {
-    fn initial(&mut self, visit: impl FnMut(StateId) -> Result<(), Stop>) -> Result<(), Stop> {
-        Automaton::initial(self).iter().copied().try_for_each(visit)
-    }
-
-    #[inline]
-    fn follow(
-        &mut self,
-        state: StateId,
-        label: Option<LabelId>,
-        visit: impl FnMut(Edge) -> Result<(), Stop>,
-    ) -> Result<usize, Stop> {
-        let edges = self.edges(state);
-        edges.iter().copied().filter(|edge| self.label(edge.event) == label).try_for_each(visit)?;
-        Ok(edges.len() + 1)
-    }
-
-    fn secrecy(&self, state: StateId) -> Secrecy {
-        Automaton::secrecy(self, state)
-    }
-
-    fn tuple(&self, state: StateId) -> Vec<StateId> {
-        vec![state]
-    }
-}
-
-pub(super) struct Lazy<'a> {
-    pub system: &'a System,
-    pub composer: Composer<'a>,
-}
-
-impl Model for Lazy<'_> {
-    fn initial(&mut self, visit: impl FnMut(StateId) -> Result<(), Stop>) -> Result<(), Stop> {
-        self.composer.initial(visit)
-    }
-
-    fn follow(
-        &mut self,
-        state: StateId,
-        label: Option<LabelId>,
-        visit: impl FnMut(Edge) -> Result<(), Stop>,
-    ) -> Result<usize, Stop> {
-        let labels = &self.system.labels;
-        self.composer.expand_on(state, |event| labels[event.index()] == label, visit)?;
-        Ok(4 * self.system.components.len())
-    }
-
-    fn secrecy(&self, state: StateId) -> Secrecy {
-        self.composer.secrecy(state)
-    }
-
-    fn tuple(&self, state: StateId) -> Vec<StateId> {
-        self.composer.tuple(state).to_vec()
-    }
-}
 
 #[derive(Clone, Copy)]
 struct Visit {
@@ -166,6 +92,13 @@ impl<M: Model> Trail<M> {
         let path = self.path_to(end);
         let secret_at = path.iter().rposition(|&visit| self.secrecy(visit) != Secrecy::Nonsecret);
         Ok(secret_at.map(|secret_at| self.run(&path, secret_at)))
+    }
+
+    /// A run with this observation, secret or not.
+    pub fn any_run(&mut self, observation: &[LabelId]) -> Result<Option<Run>, Stop> {
+        let start = self.start()?;
+        let ends = self.advance(start, observation, false)?;
+        Ok(ends.first().map(|&end| self.run(&self.path_to(end), 0)))
     }
 
     fn start(&mut self) -> Result<Front, Stop> {

@@ -1,0 +1,220 @@
+//! Runs several searches side by side, since one direction can be exponential where the other is
+//! trivial.
+//!
+//! Each runner has a clock that counts its work. Where the answers can differ, the winner is the
+//! one that finishes at the least count, so the result is the same on one thread as on two.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread;
+
+use kso_automata::{Budget, Stop};
+
+use super::course::{Course, Direction};
+use super::problem::Problem;
+use super::search::{Bounds, End, Order, Search, UNBOUNDED};
+use crate::ledger::Ledger;
+
+/// As a limit on work. A unit of work takes a few nanoseconds.
+pub(super) const UNLIMITED: u64 = u64::MAX;
+
+/// The work of one turn. Tiny problems end in the first, before a second runner is set up.
+const TURN: u64 = 8_000;
+
+/// The work after which a second thread is worth its start.
+const ALONE: u64 = 200_000;
+
+/// The scout starts this late, and its clock runs this much faster.
+const SCOUT_START: u64 = 1_000_000;
+const SCOUT_HANDICAP: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    AnyLeak,
+    LeastDelay,
+    Shortest,
+}
+
+pub(super) struct Race<'a> {
+    problem: &'a Problem,
+    courses: [OnceLock<Result<Course<'a>, Stop>>; 2],
+    ledger: Option<&'a Ledger<'a>>,
+    budget: &'a Budget,
+}
+
+/// Each search gives `None` if no runner ends within `limit` units of work.
+impl<'a> Race<'a> {
+    pub fn new(problem: &'a Problem, budget: &'a Budget) -> Self {
+        Self { problem, courses: Default::default(), ledger: None, budget }
+    }
+
+    /// For a problem that stands for the whole plant.
+    pub fn reporting_to(self, ledger: &'a Ledger) -> Self {
+        Self { ledger: Some(ledger), ..self }
+    }
+
+    pub fn any_leak(&self, delay: u32, limit: u64) -> Result<Option<End>, Stop> {
+        self.run(Aim::AnyLeak, Bounds { delay, length: UNBOUNDED }, limit)
+    }
+
+    /// Of a leak, only the delay is the same every time.
+    pub fn least_delay(&self, delay: u32, limit: u64) -> Result<Option<End>, Stop> {
+        self.run(Aim::LeastDelay, Bounds { delay, length: UNBOUNDED }, limit)
+    }
+
+    pub fn shortest(&self, bounds: Bounds, limit: u64) -> Result<Option<End>, Stop> {
+        self.run(Aim::Shortest, bounds, limit)
+    }
+
+    fn run(&self, aim: Aim, bounds: Bounds, limit: u64) -> Result<Option<End>, Stop> {
+        let heat = Heat { race: self, aim, bounds, finish_line: AtomicU64::new(limit) };
+        let order = if aim == Aim::Shortest { Order::Length } else { Order::Delay };
+        let mut runners = vec![
+            Runner::new(Direction::Forward, order, 0, 1),
+            Runner::new(Direction::Backward, order, TURN, 1),
+        ];
+        // A search by delay must rule out delay 0 first. The scout finds a short witness of a
+        // larger delay even where that is hopeless.
+        if order == Order::Delay && bounds.delay > 0 {
+            runners.push(Runner::new(
+                Direction::Forward,
+                Order::Length,
+                SCOUT_START,
+                SCOUT_HANDICAP,
+            ));
+        }
+
+        heat.take_turns(&mut runners, ALONE);
+        if runners.iter().any(|runner| heat.is_running(runner)) && has_second_core() {
+            let (own, others) = runners.split_at_mut(1);
+            thread::scope(|scope| {
+                // If no thread can be had, the others get their turns below.
+                let _ = thread::Builder::new()
+                    .spawn_scoped(scope, || heat.take_turns(others, UNLIMITED));
+                heat.take_turns(own, UNLIMITED);
+            });
+        }
+        heat.take_turns(&mut runners, UNLIMITED);
+
+        runners.sort_by_key(|runner| runner.clock);
+        let mut stop = None;
+        for runner in runners {
+            match runner.state {
+                State::Finished(end) => return Ok(Some(end)),
+                State::Stopped(why) if stop.is_none_or(|stop| stop == Stop::Memory) => {
+                    stop = Some(why)
+                }
+                _ => {}
+            }
+        }
+        stop.map_or(Ok(None), Err)
+    }
+
+    fn course(&self, direction: Direction) -> Result<&Course<'a>, Stop> {
+        let build = || Course::new(self.problem, direction, self.budget);
+        self.courses[direction as usize].get_or_init(build).as_ref().map_err(|&stop| stop)
+    }
+}
+
+fn has_second_core() -> bool {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from)) > 1
+}
+
+struct Runner<'a> {
+    direction: Direction,
+    order: Order,
+    start: u64,
+    handicap: u64,
+    clock: u64,
+    state: State<'a>,
+}
+
+enum State<'a> {
+    Waiting,
+    Running(Box<Search<'a>>),
+    Finished(End),
+    /// Out of the race, with an answer that does not settle it.
+    Retired,
+    Stopped(Stop),
+}
+
+impl Runner<'_> {
+    fn new(direction: Direction, order: Order, start: u64, handicap: u64) -> Self {
+        Self { direction, order, start, handicap, clock: start, state: State::Waiting }
+    }
+}
+
+/// What the runners of one race share.
+struct Heat<'a, 'b> {
+    race: &'a Race<'b>,
+    aim: Aim,
+    bounds: Bounds,
+    /// A runner whose clock has reached this can no longer win.
+    finish_line: AtomicU64,
+}
+
+impl<'a> Heat<'a, '_> {
+    fn is_running(&self, runner: &Runner) -> bool {
+        matches!(runner.state, State::Waiting | State::Running(_))
+            && runner.clock < self.finish_line.load(Relaxed)
+    }
+
+    fn take_turns(&self, runners: &mut [Runner<'a>], until: u64) {
+        loop {
+            let running = runners.iter_mut().filter(|r| self.is_running(r) && r.clock < until);
+            let Some(runner) = running.min_by_key(|runner| runner.clock) else { return };
+            // One that runs out of memory gives it back, and the others go on.
+            match self.take_turn(runner) {
+                Ok(None) => {}
+                Ok(Some(state)) => runner.state = state,
+                Err(stop) => {
+                    if stop != Stop::Memory {
+                        self.finish_line.store(0, Relaxed);
+                    }
+                    runner.state = State::Stopped(stop);
+                }
+            }
+        }
+    }
+
+    /// The runner's last state, if this turn was its last.
+    fn take_turn(&self, runner: &mut Runner<'a>) -> Result<Option<State<'a>>, Stop> {
+        let Race { ledger, budget, .. } = self.race;
+        let State::Running(search) = &mut runner.state else {
+            let search = Search::new(
+                self.race.course(runner.direction)?,
+                runner.order,
+                self.bounds,
+                budget,
+            )?;
+            return Ok(Some(State::Running(Box::new(search))));
+        };
+        let until = runner.clock + TURN;
+        let mut end = None;
+        while end.is_none() && runner.clock < until.min(self.finish_line.load(Relaxed)) {
+            end = search.advance()?;
+            if end.is_none() {
+                runner.clock = runner.start + runner.handicap * search.work();
+            }
+        }
+        budget.progress().add_explored(search.take_pairs());
+        if let Some(ledger) = ledger {
+            ledger.prove_least_delay(search.least_delay().into());
+        }
+        let Some(end) = end else { return Ok(None) };
+        let can_differ = match (&end, self.aim) {
+            (_, Aim::AnyLeak) => false,
+            (End::Leak(leak), Aim::LeastDelay) if runner.order == Order::Length => {
+                ledger.map_or(Ok(()), |ledger| ledger.offer(leak))?;
+                return Ok(Some(State::Retired));
+            }
+            (End::Leak(_), aim) => aim == Aim::Shortest,
+            (End::Exhausted { .. }, aim) => {
+                aim == Aim::LeastDelay && self.bounds.delay != UNBOUNDED
+            }
+        };
+        self.finish_line.fetch_min(if can_differ { runner.clock + 1 } else { 0 }, Relaxed);
+        Ok(Some(State::Finished(end)))
+    }
+}

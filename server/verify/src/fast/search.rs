@@ -1,0 +1,326 @@
+//! The antichain search for a witness, after De Wulf, Doyen, Henzinger and Raskin.
+//!
+//! A pair is a suspect state and the cover: all states that an innocent run with the same
+//! observation can be in. A node holds all pairs of one observation, which share their cover.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use kso_automata::{Budget, LabelId, Meter, Secrecy, Stop};
+
+use super::antichain::{Antichain, Cost};
+use super::course::{Course, Direction};
+use super::covers::{Buckets, Covers};
+use super::graph::UNREACHABLE;
+use super::sets::{Bits, Builder, SetId};
+use crate::ledger::Leak;
+
+/// Which node comes next. Among equals it is the one with the smallest cover, which subsumes most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Order {
+    /// Finds a witness of the least delay, and proves one k after the other.
+    Delay,
+    /// Finds a shortest witness, as A* does.
+    Length,
+}
+
+pub(super) const UNBOUNDED: u32 = u32::MAX;
+
+/// Witnesses beyond these do not count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Bounds {
+    pub delay: u32,
+    pub length: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum End {
+    Leak(Leak),
+    /// There is no witness within the bounds; if they never mattered, none at all.
+    Exhausted {
+        bounded: bool,
+    },
+}
+
+/// The label of a node that is not reached by a step: the first of each leg.
+const NO_LABEL: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Node {
+    /// Not closed under hidden edges.
+    suspects: SetId,
+    cover: SetId,
+    parent: u32,
+    label: u32,
+    delay: u32,
+    length: u32,
+    leg: u8,
+    reveals: bool,
+}
+
+pub(super) struct Search<'a> {
+    course: &'a Course<'a>,
+    order: Order,
+    bounds: Bounds,
+    bounded: bool,
+    covers: Covers<'a>,
+    explored: [Antichain; 2],
+    nodes: Vec<Node>,
+    queue: BinaryHeap<Reverse<(u64, u32)>>,
+    found: Option<u32>,
+    least_delay: u32,
+    pairs: u64,
+    work: u64,
+    builder: Builder,
+    loaded: Bits,
+    entered: Buckets,
+    suspects: Vec<u32>,
+    labels: Vec<u32>,
+    successors: Vec<SetId>,
+    meter: Meter,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        course: &'a Course<'a>,
+        order: Order,
+        bounds: Bounds,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let mut meter = budget.meter();
+        let states = course.problem.state_count();
+        let mut search = Self {
+            course,
+            order,
+            bounds,
+            bounded: false,
+            covers: Covers::new(course, budget)?,
+            explored: [Antichain::new(states, budget)?, Antichain::new(states, budget)?],
+            nodes: Vec::new(),
+            queue: BinaryHeap::new(),
+            found: None,
+            least_delay: 0,
+            pairs: 0,
+            work: 0,
+            builder: Builder::new(states, &mut meter)?,
+            loaded: Bits::new(states, &mut meter)?,
+            entered: Buckets::new(course.problem.label_count, &mut meter)?,
+            suspects: Vec::new(),
+            labels: Vec::new(),
+            successors: Vec::new(),
+            meter,
+        };
+        let cover = search.covers.start()?;
+        let (delay, length, leg, reveals) = (0, 0, 0, false);
+        let root =
+            Node { suspects: 0, cover, parent: 0, label: NO_LABEL, delay, length, leg, reveals };
+        search.enqueue(root, &course.start)?;
+        Ok(search)
+    }
+
+    /// A measure of the time spent that is the same on every machine.
+    pub fn work(&self) -> u64 {
+        self.work + self.covers.work + self.explored[0].work + self.explored[1].work
+    }
+
+    /// The pairs explored since the last call.
+    pub fn take_pairs(&mut self) -> u64 {
+        std::mem::take(&mut self.pairs)
+    }
+
+    /// No witness has a smaller delay.
+    pub fn least_delay(&self) -> u32 {
+        self.least_delay
+    }
+
+    /// Explores one node.
+    pub fn advance(&mut self) -> Result<Option<End>, Stop> {
+        if let Some(id) = self.found {
+            return Ok(Some(End::Leak(self.leak(id))));
+        }
+        let Some(Reverse((_, id))) = self.queue.pop() else {
+            return Ok(Some(End::Exhausted { bounded: self.bounded }));
+        };
+        let node = self.nodes[id as usize];
+        if node.reveals {
+            return Ok(Some(End::Leak(self.leak(id))));
+        }
+        if self.order == Order::Delay {
+            // Forward, a node's own delay has been tested when it was made.
+            let tested = node.leg == 1 && self.course.direction == Direction::Forward;
+            self.least_delay = node.delay + u32::from(tested);
+        }
+        self.work += 60;
+        self.meter.tick(60)?;
+        let mut suspects = std::mem::take(&mut self.suspects);
+        self.new_suspects(node, &mut suspects)?;
+        self.pairs += suspects.len() as u64;
+        if !suspects.is_empty() {
+            if node.leg == 0 {
+                self.cut(id, node, &suspects)?;
+            }
+            self.step(id, node, &suspects)?;
+        }
+        self.suspects = suspects;
+        Ok(None)
+    }
+
+    /// Closes the node's suspects under hidden edges, leaving out all that need no exploring.
+    fn new_suspects(&mut self, node: Node, suspects: &mut Vec<u32>) -> Result<(), Stop> {
+        let leg = &self.course.legs[node.leg as usize];
+        let (explored, sets) = (&mut self.explored[node.leg as usize], &self.covers.sets);
+        let counts_delay =
+            self.order != Order::Delay && leg.delays && self.bounds.delay != UNBOUNDED;
+        let cost = Cost {
+            delay: if counts_delay { node.delay } else { 0 },
+            length: if self.order == Order::Length { node.length } else { 0 },
+        };
+        explored.offer(node.cover, cost, sets)?;
+        suspects.clear();
+        for state in sets.states(node.suspects) {
+            if explored.insert(state, sets)? {
+                suspects.push(state);
+            }
+        }
+        if leg.graph.hidden_count() == 0 || suspects.is_empty() {
+            return Ok(());
+        }
+        for state in sets.states(node.suspects) {
+            self.builder.insert(state);
+        }
+        let mut done = 0;
+        while let Some(&state) = suspects.get(done) {
+            done += 1;
+            self.work += 2 * leg.graph.hidden(state).len() as u64 + 2;
+            for &target in leg.graph.hidden(state) {
+                if self.builder.insert(target)
+                    && leg.remaining[target as usize] != UNREACHABLE
+                    && !(node.leg == 1 && explored.cover_contains(target))
+                    && explored.insert(target, sets)?
+                {
+                    suspects.push(target);
+                }
+            }
+        }
+        self.builder.clear();
+        Ok(())
+    }
+
+    /// Begins the second leg from the secret suspects.
+    fn cut(&mut self, id: u32, node: Node, suspects: &[u32]) -> Result<(), Stop> {
+        let secret = |&state: &u32| self.course.problem.secrecy[state as usize] == Secrecy::Secret;
+        let secrets: Vec<_> = suspects.iter().copied().filter(secret).collect();
+        if secrets.is_empty() {
+            return Ok(());
+        }
+        let cover = self.covers.cut(node.cover)?;
+        self.enqueue(Node { cover, parent: id, label: NO_LABEL, leg: 1, ..node }, &secrets)
+    }
+
+    fn step(&mut self, id: u32, node: Node, suspects: &[u32]) -> Result<(), Stop> {
+        let leg = &self.course.legs[node.leg as usize];
+        let (delay, length) = (node.delay + u32::from(leg.delays), node.length + 1);
+        let room = self.room(node.leg, delay, length);
+        let mut labels = std::mem::take(&mut self.labels);
+        labels.clear();
+        for &state in suspects {
+            let steps = leg.graph.steps(state);
+            self.work += 2 * steps.len() as u64 + 2;
+            self.meter.tick(steps.len() + 1)?;
+            for step in steps {
+                let remaining = leg.remaining[step.target as usize];
+                if i64::from(remaining) > room {
+                    self.bounded |= remaining != UNREACHABLE;
+                    continue;
+                }
+                let entered = self.entered.of(step.label);
+                if entered.is_empty() {
+                    labels.push(step.label);
+                }
+                entered.push(step.target);
+            }
+        }
+        labels.sort_unstable();
+        self.covers.step(node.leg as usize, node.cover, &labels, &mut self.successors)?;
+        for (place, &label) in labels.iter().enumerate() {
+            let mut entered = std::mem::take(self.entered.of(label));
+            let cover = self.successors[place];
+            self.enqueue(Node { cover, parent: id, label, delay, length, ..node }, &entered)?;
+            entered.clear();
+            *self.entered.of(label) = entered;
+        }
+        self.labels = labels;
+        Ok(())
+    }
+
+    /// How many more steps the bounds allow in this leg. Less than [`UNREACHABLE`].
+    fn room(&self, leg: u8, delay: u32, length: u32) -> i64 {
+        let left = |bound, used| match bound {
+            UNBOUNDED => i64::MAX,
+            _ => i64::from(bound) - i64::from(used),
+        };
+        let delays = self.course.legs[leg as usize].delays;
+        let by_delay = if delays { left(self.bounds.delay, delay) } else { i64::MAX };
+        by_delay.min(left(self.bounds.length, length)).min(i64::from(UNREACHABLE) - 1)
+    }
+
+    /// Completes `node` with those of `suspects` that may lead to a witness, if any.
+    fn enqueue(&mut self, mut node: Node, suspects: &[u32]) -> Result<(), Stop> {
+        let leg = &self.course.legs[node.leg as usize];
+        let room = self.room(node.leg, node.delay, node.length);
+        let cover = self.covers.sets.get(node.cover);
+        // In the second leg a suspect that is in the cover stays in it, whatever it does.
+        let covering = if node.leg == 1 { cover } else { &[] };
+        self.loaded.load(covering);
+        let mut nearest = UNREACHABLE;
+        for &state in suspects.iter().filter(|&&state| !self.loaded.contains(state)) {
+            let remaining = leg.remaining[state as usize];
+            if i64::from(remaining) > room {
+                self.bounded |= remaining != UNREACHABLE;
+            } else {
+                nearest = nearest.min(remaining);
+                self.builder.insert(state);
+            }
+        }
+        self.loaded.unload(covering);
+        let work = suspects.len() + covering.len();
+        self.work += work as u64 + 10;
+        self.meter.tick(work)?;
+        if nearest == UNREACHABLE {
+            return Ok(());
+        }
+        self.work += 50;
+        node.reveals = node.leg == 1 && nearest == 0 && !self.course.goal.meets(cover);
+        node.suspects = self.covers.sets.intern(self.builder.take(None))?;
+
+        let id = u32::try_from(self.nodes.len()).map_err(|_| Stop::Memory)?;
+        self.meter.push(&mut self.nodes, node)?;
+        if node.reveals && self.order != Order::Length {
+            self.found.get_or_insert(id);
+        }
+        let rank = match self.order {
+            Order::Delay => 2 * node.delay + u32::from(node.leg),
+            Order::Length => node.length + nearest,
+        };
+        let size = if node.reveals { 0 } else { self.covers.sets.summary(node.cover).size + 1 };
+        if self.queue.len() == self.queue.capacity() {
+            let more = self.queue.len() / 2 + 16;
+            self.meter.reserve(more * size_of::<(u64, u32)>())?;
+            self.queue.reserve_exact(more);
+        }
+        self.queue.push(Reverse((u64::from(rank) << 32 | u64::from(size), id)));
+        Ok(())
+    }
+
+    fn leak(&self, last: u32) -> Leak {
+        let parent = |&id: &u32| (id != 0).then(|| self.nodes[id as usize].parent);
+        let labels =
+            std::iter::successors(Some(last), parent).map(|id| self.nodes[id as usize].label);
+        let mut observation: Vec<_> =
+            labels.filter(|&label| label != NO_LABEL).map(LabelId).collect();
+        if self.course.direction == Direction::Forward {
+            observation.reverse();
+        }
+        Leak { observation, delay: self.nodes[last as usize].delay }
+    }
+}

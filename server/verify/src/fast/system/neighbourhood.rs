@@ -1,0 +1,46 @@
+//! Proves a system opaque by looking only at the components around its secret.
+//!
+//! Let the intruder see every event that the neighbourhood shares with the rest. If each of its
+//! secret runs still has an innocent twin, that twin fits into the same run of the rest.
+
+use kso_automata::{Condition, LabelId, System};
+
+use crate::structure::{Structure, Subsystem};
+
+pub(super) struct Neighbourhood {
+    pub system: System,
+    /// Whether it shows events that the whole hides, and so counts delays in other steps.
+    pub shows_hidden: bool,
+    /// The next neighbourhood to try, unless nothing borders on this one.
+    pub wider: Option<Vec<usize>>,
+}
+
+impl Neighbourhood {
+    pub fn new(structure: &Structure, components: &[usize], secret: &Condition) -> Self {
+        let Subsystem { mut system, events, .. } = structure.subsystem(components, secret);
+        // Labels are renumbered, so that a small neighbourhood has few.
+        let mut known: Vec<_> = system.labels.iter().flatten().copied().collect();
+        known.sort_unstable();
+        let (mut by_hidden, mut by_observable) = (Vec::new(), Vec::new());
+        for (own, (label, &event)) in system.labels.iter_mut().zip(&events).enumerate() {
+            let owners = structure.owners(event).iter().copied();
+            let mut outside =
+                owners.filter(|owner| components.binary_search(owner).is_err()).peekable();
+            if outside.peek().is_some() {
+                if label.is_none() { &mut by_hidden } else { &mut by_observable }.extend(outside);
+                *label = Some(LabelId::new(known.len() + own));
+            } else if let Some(label) = label {
+                *label = LabelId::new(known.partition_point(|other| other < label));
+            }
+        }
+        let shows_hidden = !by_hidden.is_empty();
+        let mut wider = if shows_hidden { by_hidden } else { by_observable };
+        let wider = (!wider.is_empty()).then(|| {
+            wider.extend(components);
+            wider.sort_unstable();
+            wider.dedup();
+            wider
+        });
+        Self { system, shows_hidden, wider }
+    }
+}

@@ -1,0 +1,132 @@
+//! Each strategy on its own, against the paper's engine. In a race on a small model the forward
+//! search always wins, and a small system is built whole at once.
+
+#[path = "../../tests/models/random.rs"]
+mod random;
+
+use kso_automata::{Budget, Plant, compose};
+
+use super::course::{Course, Direction};
+use super::problem::Problem;
+use super::search::{Bounds, End, Order, Search, UNBOUNDED};
+use super::system;
+use crate::ledger::Ledger;
+use crate::{Engine, INFINITY, Notion, Outcome, Question, replay, verify};
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("KSO_SEEDS").map_or(1, |factor| factor.parse().expect("a number"))
+}
+
+/// Each notion that is defined, with the delay and length of a minimal witness if there is one.
+fn answers(plant: &Plant) -> impl Iterator<Item = (Notion, Option<(u32, u32)>)> {
+    let strong = (!random::has_neutral_states(plant)).then_some(Notion::Strong);
+    [Notion::Weak, Notion::Initial].into_iter().chain(strong).map(|notion| {
+        let question = Question { engine: Engine::Paper, ..Question::new(notion, INFINITY) };
+        (notion, rank(&verify(plant, &question, &Budget::default())))
+    })
+}
+
+fn rank(outcome: &Outcome) -> Option<(u32, u32)> {
+    match outcome {
+        Outcome::Leak(witness) => Some((witness.delay as u32, witness.observation.len() as u32)),
+        Outcome::Opaque { .. } => None,
+        Outcome::Unknown { .. } => panic!("there is no budget to run out of"),
+    }
+}
+
+#[test]
+fn each_direction_and_order_is_right_on_its_own() {
+    let budget = &Budget::default();
+    for seed in seeds(4_000) {
+        let plant = random::plant(seed, if seed % 5 == 0 { 24 } else { 10 }, 3);
+        let automaton = match &plant {
+            Plant::Automaton(automaton) => (**automaton).clone(),
+            Plant::System(system) => compose(system, budget).unwrap().automaton,
+        };
+        for (notion, expected) in answers(&plant) {
+            let problem = Problem::new(&automaton, notion, budget).unwrap();
+            for direction in [Direction::Forward, Direction::Backward] {
+                let case = format!("seed {seed}, {notion:?}, {direction:?}");
+                let course = Course::new(&problem, direction, budget).unwrap();
+                let find = |order, delay, length| {
+                    let mut search =
+                        Search::new(&course, order, Bounds { delay, length }, budget).unwrap();
+                    let end = std::iter::repeat_with(|| search.advance().unwrap()).flatten().next();
+                    assert!(
+                        expected.is_none_or(|(least, _)| search.least_delay() <= least),
+                        "{case}"
+                    );
+                    match end.unwrap() {
+                        End::Leak(leak) => {
+                            let run = replay(
+                                &plant,
+                                notion,
+                                &leak.observation,
+                                leak.delay as usize,
+                                budget,
+                            );
+                            assert!(run.unwrap().is_some() && leak.delay <= delay, "{case}");
+                            Some(leak.rank())
+                        }
+                        End::Exhausted { bounded } => {
+                            assert!(bounded || expected.is_none(), "{case}");
+                            None
+                        }
+                    }
+                };
+                let mut last_length = UNBOUNDED;
+                for k in [0, 1, 2, 3, 5, UNBOUNDED] {
+                    let within = expected.filter(|&(delay, _)| delay <= k);
+                    let least = find(Order::Delay, k, UNBOUNDED).map(|rank| rank.0);
+                    assert_eq!(least, within.map(|rank| rank.0), "{case}, k = {k}");
+                    let shortest = find(Order::Length, k, UNBOUNDED).map(|rank| rank.1);
+                    assert_eq!(shortest.is_some(), within.is_some(), "{case}, k = {k}");
+                    assert!(shortest.is_none_or(|length| length <= last_length), "{case}, k = {k}");
+                    last_length = shortest.unwrap_or(UNBOUNDED);
+                }
+                if let Some((delay, length)) = expected {
+                    assert_eq!(find(Order::Length, delay, UNBOUNDED), expected, "{case}");
+                    assert_eq!(find(Order::Length, delay, length), expected, "{case}");
+                    assert!(
+                        length == 0 || find(Order::Length, delay, length - 1).is_none(),
+                        "{case}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_system_gives_the_same_answer_however_little_of_it_fits_at_first() {
+    let budget = &Budget::default();
+    for seed in seeds(3_000) {
+        let system =
+            random::system(&mut fastrand::Rng::with_seed(seed), if seed % 4 == 0 { 4 } else { 3 });
+        let plant = Plant::System(system.clone().into());
+        for (notion, expected) in answers(&plant) {
+            let ask = |k, effort| {
+                let ledger = Ledger::new(&plant, notion, budget);
+                ledger.close(system::decide_from(
+                    effort,
+                    &system,
+                    &Question::new(notion, k),
+                    &ledger,
+                    budget,
+                ))
+            };
+            let whole = ask(INFINITY, 1 << 20);
+            assert_eq!(rank(&whole), expected, "seed {seed}, {notion:?}");
+            for (k, effort) in [(INFINITY, 1), (INFINITY, 3), (0, 1), (1, 2), (2, 5)] {
+                let case = format!("seed {seed}, {notion:?} {k}, effort {effort}");
+                match ask(k, effort) {
+                    Outcome::Opaque { up_to } => {
+                        assert!(k <= up_to, "{case}");
+                        assert!(expected.is_none_or(|(delay, _)| up_to < delay.into()), "{case}");
+                    }
+                    leak => assert_eq!(leak, whole, "{case}"),
+                }
+            }
+        }
+    }
+}

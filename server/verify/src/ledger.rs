@@ -1,0 +1,98 @@
+//! What one verification has established so far, so that a stop loses none of it.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use kso_automata::{Budget, LabelId, Plant, Stop};
+
+use crate::{Notion, Outcome, Witness, replay};
+
+/// An engine's claim that this observation reveals the secret with this delay.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Leak {
+    pub observation: Vec<LabelId>,
+    pub delay: u32,
+}
+
+impl Leak {
+    /// Less is better.
+    pub fn rank(&self) -> (u32, u32) {
+        (self.delay, self.observation.len() as u32)
+    }
+}
+
+/// How an engine ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Finding {
+    Opaque { up_to: u64 },
+    Leak { leak: Leak, minimal: bool },
+}
+
+pub(crate) struct Ledger<'a> {
+    plant: &'a Plant,
+    notion: Notion,
+    budget: &'a Budget,
+    /// Not read back from the budget's progress, which other verifications may share.
+    least_delay: AtomicU64,
+    best: Mutex<Option<Witness>>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(plant: &'a Plant, notion: Notion, budget: &'a Budget) -> Self {
+        Self { plant, notion, budget, least_delay: AtomicU64::new(0), best: Mutex::new(None) }
+    }
+
+    /// Records that no witness has a smaller delay.
+    pub fn prove_least_delay(&self, delay: u64) {
+        if self.least_delay.fetch_max(delay, Relaxed) < delay {
+            self.budget.progress().prove_up_to(delay - 1);
+        }
+    }
+
+    /// Keeps the best leak to fall back on. It is replayed now, while there is budget left.
+    pub fn offer(&self, leak: &Leak) -> Result<(), Stop> {
+        let better = |best: &Option<Witness>| {
+            let rank = (leak.delay as usize, leak.observation.len());
+            best.as_ref().is_none_or(|best| rank < (best.delay, best.observation.len()))
+        };
+        if better(&self.best()) {
+            let witness = self.confirm(leak)?;
+            let mut best = self.best();
+            if better(&best) {
+                *best = Some(witness);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn close(&self, finding: Result<Finding, Stop>) -> Outcome {
+        let best = self.best().take();
+        let outcome = finding.and_then(|finding| match finding {
+            Finding::Opaque { up_to } => {
+                assert!(best.is_none(), "a plant with a witness is not opaque");
+                Ok(Outcome::Opaque { up_to })
+            }
+            Finding::Leak { leak, minimal } => {
+                let known = best.as_ref().filter(|best| {
+                    best.delay == leak.delay as usize && best.observation == leak.observation
+                });
+                let witness = known.cloned().map_or_else(|| self.confirm(&leak), Ok)?;
+                Ok(Outcome::Leak(Witness { minimal, ..witness }))
+            }
+        });
+        outcome.unwrap_or_else(|stop| {
+            let proved_up_to = self.least_delay.load(Relaxed).checked_sub(1);
+            best.map_or(Outcome::Unknown { stop, proved_up_to }, Outcome::Leak)
+        })
+    }
+
+    fn confirm(&self, leak: &Leak) -> Result<Witness, Stop> {
+        let Leak { observation, delay } = leak;
+        let witness = replay(self.plant, self.notion, observation, *delay as usize, self.budget)?;
+        Ok(witness.expect("an engine's witness reveals the secret"))
+    }
+
+    fn best(&self) -> MutexGuard<'_, Option<Witness>> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,178 @@
+//! How the components of a system hang together.
+
+use kso_automata::{Component, Condition, EventId, System};
+use rustc_hash::FxHashMap;
+
+/// Some components, and the alternatives of the secret that speak of them.
+pub(crate) struct Group {
+    /// Sorted.
+    pub components: Vec<usize>,
+    pub secret: Condition,
+}
+
+impl Group {
+    pub fn has_secret(&self) -> bool {
+        self.secret != Condition::Any(Vec::new())
+    }
+}
+
+/// Some components as a system of their own.
+pub(crate) struct Subsystem {
+    pub system: System,
+    /// What each of its components and events is in the whole.
+    pub components: Vec<usize>,
+    pub events: Vec<EventId>,
+}
+
+pub(crate) struct Structure<'a> {
+    pub system: &'a System,
+    owners: Vec<Vec<usize>>,
+}
+
+impl<'a> Structure<'a> {
+    pub fn new(system: &'a System) -> Self {
+        let mut owners = vec![Vec::new(); system.labels.len()];
+        for (index, component) in system.components.iter().enumerate() {
+            component.events.iter().for_each(|event| owners[event.index()].push(index));
+        }
+        Self { system, owners }
+    }
+
+    /// The components that have `event` in their alphabet.
+    pub fn owners(&self, event: EventId) -> &[usize] {
+        &self.owners[event.index()]
+    }
+
+    /// The finest partition in which, given the observation, each group runs and keeps its secret
+    /// on its own: no hidden event, no set of look-alikes and no alternative spans two groups.
+    pub fn clusters(&self) -> Vec<Group> {
+        let mut partition = Partition::new(self.system.components.len());
+        let mut first_with_label = FxHashMap::default();
+        for (owners, label) in self.owners.iter().zip(&self.system.labels) {
+            match label {
+                _ if owners.is_empty() => {}
+                None => partition.join(owners.iter()),
+                Some(label) => {
+                    if let Some(look_alike) = first_with_label.insert(label, owners) {
+                        partition.join(owners.iter().chain(look_alike));
+                    }
+                }
+            }
+        }
+        partition.groups(&self.system.secret)
+    }
+
+    /// The alternatives of `secret`, grouped so that no two groups speak of the same component.
+    pub fn independent_alternatives(&self, secret: &Condition) -> Vec<Group> {
+        let mut groups = Partition::new(self.system.components.len()).groups(secret);
+        groups.retain(Group::has_secret);
+        groups
+    }
+
+    /// `components` is sorted, and holds all that `secret` speaks of.
+    pub fn subsystem(&self, components: &[usize], secret: &Condition) -> Subsystem {
+        let members = components.iter().map(|&index| &self.system.components[index]);
+        let mut events: Vec<_> = members.clone().flat_map(|member| member.events.clone()).collect();
+        events.sort_unstable();
+        events.dedup();
+        let own_id = |event: &EventId| EventId::new(events.partition_point(|other| other < event));
+        let members = members.map(|Component { automaton, events }| Component {
+            automaton: automaton.clone(),
+            events: events.iter().map(own_id).collect(),
+        });
+        let system = System {
+            components: members.collect(),
+            labels: events.iter().map(|event| self.system.labels[event.index()]).collect(),
+            secret: renumbered(secret, components),
+        };
+        Subsystem { system, components: components.to_vec(), events }
+    }
+}
+
+/// The components that `condition` speaks of, sorted.
+pub(crate) fn mentioned(condition: &Condition) -> Vec<usize> {
+    let (mut components, mut pending) = (Vec::new(), vec![condition]);
+    while let Some(condition) = pending.pop() {
+        match condition {
+            Condition::In { component, .. } => components.push(*component),
+            Condition::Not(inner) => pending.push(inner),
+            Condition::All(parts) | Condition::Any(parts) => pending.extend(parts),
+        }
+    }
+    components.sort_unstable();
+    components.dedup();
+    components
+}
+
+fn renumbered(condition: &Condition, components: &[usize]) -> Condition {
+    let each =
+        |parts: &[Condition]| parts.iter().map(|part| renumbered(part, components)).collect();
+    match condition {
+        Condition::In { component, states } => Condition::In {
+            component: components.partition_point(|other| other < component),
+            states: states.clone(),
+        },
+        Condition::Not(inner) => Condition::Not(Box::new(renumbered(inner, components))),
+        Condition::All(parts) => Condition::All(each(parts)),
+        Condition::Any(parts) => Condition::Any(each(parts)),
+    }
+}
+
+/// Splits `condition`, or its negation, at every outermost "or".
+fn alternatives(condition: &Condition, negated: bool, into: &mut Vec<Condition>) {
+    match (condition, negated) {
+        (Condition::Not(inner), _) => alternatives(inner, !negated, into),
+        (Condition::Any(parts), false) | (Condition::All(parts), true) => {
+            parts.iter().for_each(|part| alternatives(part, negated, into));
+        }
+        (Condition::All(parts) | Condition::Any(parts), _) if parts.len() == 1 => {
+            alternatives(&parts[0], negated, into);
+        }
+        (Condition::In { states, .. }, false) if states.is_empty() => {}
+        (_, false) => into.push(condition.clone()),
+        (_, true) => into.push(Condition::Not(Box::new(condition.clone()))),
+    }
+}
+
+/// Union-find over the components. The root of a group is its least member.
+struct Partition(Vec<usize>);
+
+impl Partition {
+    fn new(components: usize) -> Self {
+        Self((0..components).collect())
+    }
+
+    fn root(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
+        }
+        member
+    }
+
+    fn join<'a>(&mut self, mut members: impl Iterator<Item = &'a usize>) {
+        let Some(&first) = members.next() else { return };
+        for &member in members {
+            let (a, b) = (self.root(first), self.root(member));
+            self.0[a.max(b)] = a.min(b);
+        }
+    }
+
+    /// Also joins what one alternative of `secret` speaks of. A constant goes to the first group.
+    fn groups(mut self, secret: &Condition) -> Vec<Group> {
+        let mut split = Vec::new();
+        alternatives(secret, false, &mut split);
+        let mentions: Vec<_> = split.iter().map(mentioned).collect();
+        mentions.iter().for_each(|components| self.join(components.iter()));
+        let mut groups = vec![(Vec::new(), Vec::new()); self.0.len().max(1)];
+        for component in 0..self.0.len() {
+            groups[self.root(component)].0.push(component);
+        }
+        for (alternative, components) in split.into_iter().zip(mentions) {
+            groups[components.first().map_or(0, |&first| self.root(first))].1.push(alternative);
+        }
+        groups.retain(|(components, secret)| !components.is_empty() || !secret.is_empty());
+        let group = |(components, secret)| Group { components, secret: Condition::Any(secret) };
+        groups.into_iter().map(group).collect()
+    }
+}

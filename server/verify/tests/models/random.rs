@@ -1,0 +1,125 @@
+//! Seeded models with everything that the engines must get right: hidden cycles, neutral and
+//! unreachable states, look-alike events, several initial states, and systems.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use kso_automata::{
+    Automaton, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId, System, Transition,
+};
+
+/// Leaks with a delay are rare among plain random automata, so the density varies widely.
+pub fn automaton(rng: &mut Rng, max_states: usize, neutral: bool) -> Automaton {
+    let states = rng.usize(1..=max_states);
+    let events = rng.usize(1..=4);
+    let labels = labels(rng, events, 3);
+    let (secret_odds, neutral_odds) =
+        (rng.f64() * 0.4, if neutral { rng.f64() * 0.6 } else { 0.0 });
+    let mut secrecy: Vec<_> = (0..states)
+        .map(|_| match rng.f64() {
+            roll if roll < secret_odds * secret_odds => Secrecy::Secret,
+            roll if roll > 1.0 - neutral_odds => Secrecy::Neutral,
+            _ => Secrecy::Nonsecret,
+        })
+        .collect();
+    secrecy[rng.usize(..states)] = Secrecy::Secret;
+    with_random_edges(rng, secrecy, labels)
+}
+
+fn with_random_edges(
+    rng: &mut Rng,
+    secrecy: Vec<Secrecy>,
+    labels: Vec<Option<LabelId>>,
+) -> Automaton {
+    let states = secrecy.len();
+    let (enabled, branching) = (0.4 + rng.f64() * 0.7, rng.f64() * 0.6);
+    let reach = if rng.bool() { states } else { 3 };
+    let mut transitions = Vec::new();
+    for source in 0..states {
+        for (event, label) in labels.iter().enumerate() {
+            let mut odds = if label.is_some() { enabled } else { enabled / 2.0 };
+            while rng.f64() < odds {
+                transitions.push(Transition {
+                    source: StateId::new(source),
+                    event: EventId::new(event),
+                    target: StateId::new((source + rng.usize(..reach)) % states),
+                });
+                odds = branching;
+            }
+        }
+    }
+    let initial =
+        (0..rng.usize(1..=states.div_ceil(2) + 1)).map(|_| StateId::new(rng.usize(..states)));
+    Automaton::new(secrecy, labels, initial.collect(), &transitions)
+}
+
+/// Some hidden, some alike.
+fn labels(rng: &mut Rng, events: usize, distinct: usize) -> Vec<Option<LabelId>> {
+    let (hidden_odds, alike_odds) = (rng.f64() * 0.6, if rng.bool() { 0.0 } else { 0.3 });
+    let label = |event| {
+        let label = if rng.f64() < alike_odds { rng.usize(..distinct) } else { event % distinct };
+        (rng.f64() >= hidden_odds).then_some(LabelId::new(label))
+    };
+    (0..events).map(label).collect()
+}
+
+/// Each component has events of its own, and shares others with its neighbours or with anyone.
+pub fn system(rng: &mut Rng, max_components: usize) -> System {
+    let count = rng.usize(1..=max_components);
+    let events = 3 * count;
+    let mut labels = labels(rng, events, events);
+    let components: Vec<_> = (0..count)
+        .map(|index| {
+            let mut own = vec![3 * index, 3 * index + 1, 3 * index + 2, (3 * index + 3) % events];
+            own.extend((rng.u8(..4) == 0).then(|| rng.usize(..events)));
+            own.retain(|_| rng.u8(..5) > 0);
+            own.sort_unstable();
+            own.dedup();
+            rng.shuffle(&mut own);
+            if rng.bool() {
+                labels[3 * index + 1] = None;
+            }
+            let secrecy = vec![Secrecy::Nonsecret; rng.usize(2..=4)];
+            let automaton = with_random_edges(rng, secrecy, vec![Some(LabelId(0)); own.len()]);
+            Component {
+                automaton: Arc::new(automaton),
+                events: own.into_iter().map(EventId::new).collect(),
+            }
+        })
+        .collect();
+    let depth = rng.usize(0..=2);
+    let secret = condition(rng, &components, depth);
+    System { components, labels, secret }
+}
+
+fn condition(rng: &mut Rng, components: &[Component], depth: usize) -> Condition {
+    if depth == 0 {
+        let component = rng.usize(..components.len());
+        let state = StateId::new(rng.usize(..components[component].automaton.state_count()));
+        return Condition::In {
+            component,
+            states: Vec::from_iter((rng.u8(..20) > 0).then_some(state)),
+        };
+    }
+    let count = if rng.u8(..20) == 0 { 0 } else { rng.usize(1..=3) };
+    let parts = (0..count).map(|_| condition(rng, components, depth - 1)).collect();
+    match rng.u8(..8) {
+        0 => Condition::Not(Box::new(Condition::All(parts))),
+        1 => Condition::Not(Box::new(Condition::Any(parts))),
+        2 | 3 => Condition::All(parts),
+        _ => Condition::Any(parts),
+    }
+}
+
+/// One in three is a system, and one in six may have neutral states.
+pub fn plant(seed: u64, max_states: usize, max_components: usize) -> Plant {
+    let rng = &mut Rng::with_seed(seed);
+    match seed % 6 {
+        0 | 1 => Plant::System(Arc::new(system(rng, max_components))),
+        kind => Plant::Automaton(Arc::new(automaton(rng, max_states, kind == 2))),
+    }
+}
+
+pub fn has_neutral_states(plant: &Plant) -> bool {
+    matches!(plant, Plant::Automaton(automaton) if automaton.secrecies().contains(&Secrecy::Neutral))
+}
