@@ -1,0 +1,77 @@
+//! Writes Markdown or plain text. Whatever is passed in stays text.
+
+pub struct Markup {
+    markdown: bool,
+    text: String,
+}
+
+impl Markup {
+    pub fn new(markdown: bool) -> Self {
+        Self { markdown, text: String::new() }
+    }
+
+    pub fn finish(self) -> String {
+        self.text.trim_end().to_owned()
+    }
+
+    pub fn title(&mut self, title: &str, rest: &str) {
+        let bold = if self.markdown { "**" } else { "" };
+        self.text += &format!("{bold}{}{bold} · {}\n\n", self.escape(title), self.escape(rest));
+    }
+
+    pub fn paragraph(&mut self, text: &str) {
+        self.text += &format!("{}\n\n", self.escape(text));
+    }
+
+    pub fn code(&mut self, lines: &[String]) {
+        if lines.is_empty() {
+            return;
+        }
+        let body = lines.join("\n");
+        let longest_run = body.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+        let fence = "`".repeat(longest_run.max(2) + 1);
+        self.text +=
+            &if self.markdown { format!("{fence}kso\n{body}\n{fence}\n\n") } else { body + "\n\n" };
+    }
+
+    /// The first row is the head.
+    pub fn table(&mut self, rows: &[Vec<String>]) {
+        for (at, row) in rows.iter().enumerate() {
+            let cells: Vec<_> = row.iter().map(|cell| self.escape(cell)).collect();
+            self.text += &format!("| {} |\n", cells.join(" | "));
+            if at == 0 && self.markdown {
+                self.text += &format!("|{}\n", "---|".repeat(row.len()));
+            }
+        }
+        self.text.push('\n');
+    }
+
+    fn escape(&self, text: &str) -> String {
+        if !self.markdown {
+            return text.to_owned();
+        }
+        let mut escaped = String::with_capacity(text.len());
+        for (at, c) in text.char_indices() {
+            let (before, after) = (&text[..at], &text[at + c.len_utf8()..]);
+            let special = match c {
+                '\\' | '`' | '*' | '[' | ']' | '<' | '&' | '|' | '~' | '$' | '@' | '#' => true,
+                '_' => {
+                    !(before.ends_with(char::is_alphanumeric)
+                        && after.starts_with(char::is_alphanumeric))
+                }
+                '>' | '-' | '+' | '=' => at == 0,
+                // These would make a link of a bare address.
+                ':' => after.starts_with("//"),
+                '.' => before
+                    .get(at.saturating_sub(3)..)
+                    .is_some_and(|end| end.eq_ignore_ascii_case("www")),
+                _ => false,
+            };
+            if special {
+                escaped.push('\\');
+            }
+            escaped.push(c);
+        }
+        escaped
+    }
+}

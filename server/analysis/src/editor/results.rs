@@ -1,0 +1,66 @@
+//! What the searches have found for a block so far.
+
+use kso_automata::Stop;
+use kso_verify::{INFINITY, Notion};
+use serde::Serialize;
+
+use crate::{Analysis, Block, Check, Knowledge, Size, Verdict};
+
+/// True of the block as it stands, except for `before`.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    /// By [`Notion`].
+    pub knowledge: [Knowledge; 3],
+    /// Of a system; `None` while it is being composed.
+    pub size: Option<Result<Size, Stop>>,
+    /// For each check, its last verdict in an earlier version of the text.
+    pub before: Vec<Option<&'static str>>,
+}
+
+impl Findings {
+    /// `None` while the search runs.
+    pub fn verdict(&self, check: &Check) -> Option<Verdict> {
+        self.knowledge[check.notion() as usize].verdict(check.k())
+    }
+}
+
+impl Block {
+    /// The values of k to search for, in ascending order: those of the checks, and ∞ to see how far opacity reaches.
+    pub fn wanted(&self, notion: Notion) -> Vec<u64> {
+        let defaults = self.model.default_checks();
+        let asked =
+            self.model.checks.iter().chain(&defaults).filter(|check| check.notion() == notion);
+        let mut ks: Vec<u64> = asked.flat_map(|check| [check.k(), INFINITY]).collect();
+        ks.sort_unstable();
+        ks.dedup();
+        ks
+    }
+}
+
+#[derive(Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Status {
+    pub errors: usize,
+    pub verifying: usize,
+    pub opaque: usize,
+    pub leaks: usize,
+    pub undecided: usize,
+}
+
+impl Status {
+    pub fn of(analysis: &Analysis, findings: &[Findings]) -> Self {
+        let errors = analysis.diagnostics.iter().filter(|d| d.is_error()).count();
+        let mut status = Self { errors, ..Self::default() };
+        for (block, findings) in analysis.blocks.iter().zip(findings) {
+            for check in &block.model.checks {
+                *match findings.verdict(check) {
+                    _ if block.blocked_by.is_some() => &mut status.undecided,
+                    None => &mut status.verifying,
+                    Some(Verdict::Opaque { .. }) => &mut status.opaque,
+                    Some(Verdict::Leak(_)) => &mut status.leaks,
+                    Some(Verdict::Undecided { .. }) => &mut status.undecided,
+                } += 1;
+            }
+        }
+        status
+    }
+}

@@ -1,0 +1,167 @@
+//! A file of any format that kso reads, and what the command line asks of it.
+
+use std::sync::Arc;
+
+use kso_formats::Format;
+use kso_syntax::{Property, Span, Tree, nearest, nfc, quote};
+
+use crate::import::{Loaded, read_foreign};
+use crate::lower::{spellings, undefined_strong};
+use crate::phrase::code;
+use crate::{Additions, Analysis, Block, Check, Diagnostic, Files, Location, Severity, Source};
+
+impl Analysis {
+    /// An `.fsm` or `.gen` file is read as a block that imports it.
+    pub fn of_file(
+        source: &Arc<Source>,
+        format: Format,
+        files: &dyn Files,
+        additions: &Additions,
+    ) -> Self {
+        let mut analysis = if format == Format::Kso {
+            let tree = Arc::new(Tree::parse(&source.text));
+            let mut analysis = Self::new(tree, Some(&source.path), files, additions, None);
+            analysis.diagnostics.extend(source.note.iter().map(|note| {
+                let location = Location { file: None, ..source.locate(note.place) };
+                Diagnostic::new(Severity::Note, "encoding", location, note.text.clone())
+            }));
+            analysis
+        } else {
+            Self::of_foreign(source, format, additions)
+        };
+        analysis.refuse_unknown_additions(source);
+        analysis
+    }
+
+    fn of_foreign(source: &Arc<Source>, format: Format, additions: &Additions) -> Self {
+        let header = format!("automaton {} from \"\" {{}}", quote(&model_name(source)));
+        let loaded = Arc::new(Loaded { result: read_foreign(source, format), files: Vec::new() });
+        let tree = Arc::new(Tree::parse(&header));
+        let mut analysis = Self::build(tree, None, |_| Some(loaded.clone()), additions, None);
+        for diagnostic in &mut analysis.diagnostics {
+            diagnostic.location = file_start(source);
+            if let Some((inside, cause)) = diagnostic.related.pop() {
+                (diagnostic.location, diagnostic.message) = (inside, cause);
+            }
+            if diagnostic.code == "no-initial-state" {
+                diagnostic.message =
+                    "this file has no initial state; import it into a .kso file and add an `initial` line".into();
+            }
+        }
+        analysis
+    }
+
+    /// Other tools allow an automaton without an initial state, which can still be counted and converted.
+    pub fn tolerate_no_initial_state(&mut self) {
+        let mut errors: Vec<_> = self.diagnostics.iter_mut().filter(|d| d.is_error()).collect();
+        if let ([error], [block]) = (&mut errors[..], &mut self.blocks[..])
+            && error.code == "no-initial-state"
+        {
+            (error.severity, block.blocked_by) = (Severity::Warning, None);
+        }
+    }
+
+    /// Without its secret a model would pass for opaque, so a misspelt one stops every verdict.
+    fn refuse_unknown_additions(&mut self, source: &Arc<Source>) {
+        if self.has_errors() {
+            return;
+        }
+        let automata: Vec<_> =
+            self.blocks.iter().filter_map(|b| Some((&b.model, b.model.machine()?))).collect();
+        let mut problems = Vec::new();
+        let mut refuse = |flag: &str, kind: &str, name: &str, meant: Option<&str>| {
+            let hint = meant.map(|meant| format!("; did you mean {}?", code(meant)));
+            problems.push(format!(
+                "{flag}: there is no {kind} {}{}",
+                code(name),
+                hint.unwrap_or_default()
+            ));
+        };
+        for name in &self.additions.secret {
+            let mut all = automata.iter();
+            if !all
+                .any(|(model, own)| spellings(name, &model.name).any(|name| own.states.has(name)))
+            {
+                let known = automata.iter().flat_map(|(_, machine)| machine.states.strs());
+                refuse("--secret", "state", name, nearest(name, known));
+            }
+        }
+        for name in &self.additions.unobservable {
+            if !automata.iter().any(|(model, _)| model.events.has(name)) {
+                let known = automata.iter().flat_map(|(model, _)| model.events.strs());
+                refuse("--unobservable", "event", name, nearest(name, known));
+            }
+        }
+        for message in problems {
+            self.diagnostics.push(Diagnostic::new(
+                Severity::Error,
+                "usage",
+                file_start(source),
+                message,
+            ));
+            for block in &mut self.blocks {
+                block.blocked_by = Some(block.model.name.clone());
+            }
+        }
+    }
+
+    /// The checks to run on each block, and the problems with them.
+    ///
+    /// `asked` replaces the file's checks. With neither, each model with a secret gets its default checks.
+    pub fn plan(
+        &self,
+        source: &Arc<Source>,
+        asked: &[Property],
+    ) -> (Vec<(&Block, Vec<Check>)>, Vec<Diagnostic>) {
+        let any_written = self.blocks.iter().any(|block| !block.model.checks.is_empty());
+        let (mut plan, mut problems) = (Vec::new(), Vec::new());
+        for block in self.blocks.iter().filter(|block| block.blocked_by.is_none()) {
+            let model = &block.model;
+            let checks = match asked {
+                [] if any_written => model.checks.clone(),
+                [] => model.default_checks(),
+                _ if !model.has_secret() && model.checks.is_empty() => Vec::new(),
+                _ => asked.iter().map(|p| Check { statement: 0, property: p.clone() }).collect(),
+            };
+            let strong = checks.iter().any(|check| matches!(check.property, Property::Strong(_)));
+            if let Some(neutral) = model.neutral_state().filter(|_| strong) {
+                let (location, message) = (self.title(block), undefined_strong(neutral));
+                problems.push(Diagnostic::new(
+                    Severity::Error,
+                    "neutral-states",
+                    location,
+                    message,
+                ));
+            } else if !checks.is_empty() {
+                plan.push((block, checks));
+            }
+        }
+        if plan.is_empty() && problems.is_empty() && !self.has_errors() {
+            let message = match self.blocks.is_empty() {
+                true => "nothing to check: this file has no model",
+                false => {
+                    "nothing to check: no model has a secret; add a `secret` line or pass --secret"
+                }
+            };
+            let location = file_start(source);
+            problems.push(Diagnostic::new(
+                Severity::Error,
+                "nothing-to-check",
+                location,
+                message.into(),
+            ));
+        }
+        (plan, problems)
+    }
+}
+
+/// A foreign file's model is called after the file.
+pub(crate) fn model_name(source: &Source) -> String {
+    let stem = source.path.file_stem().unwrap_or_default().to_string_lossy();
+    let name = nfc(&stem).replace(|c: char| c.is_control() || c == '\u{fffd}', "_");
+    if name.is_empty() || name == "-" { "G".to_owned() } else { name }
+}
+
+fn file_start(source: &Arc<Source>) -> Location {
+    Location { file: Some(source.clone()), line: 0, span: Span::default() }
+}

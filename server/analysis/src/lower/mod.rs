@@ -1,0 +1,97 @@
+//! From the lines of a block to its model.
+
+mod automaton;
+mod hollow;
+mod lookalike;
+mod report;
+mod sight;
+mod system;
+
+use std::path::PathBuf;
+
+use kso_syntax::{BlockLines, Header, Line, Statement, Tree, unquote};
+
+use crate::Location;
+
+pub(crate) use automaton::{automaton, undefined_strong};
+pub(crate) use lookalike::lookalikes;
+pub(crate) use report::syntax_error;
+pub(crate) use system::system;
+
+/// Secrets and hidden events from outside the file. Each applies to every model that has its name.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Additions {
+    /// States, bare or as `Automaton.state`.
+    pub secret: Vec<String>,
+    pub unobservable: Vec<String>,
+}
+
+impl Additions {
+    /// The state names that `secret` may mean in this automaton.
+    pub(crate) fn secret_in<'a>(&'a self, automaton: &'a str) -> impl Iterator<Item = &'a str> {
+        self.secret.iter().flat_map(move |name| spellings(name, automaton))
+    }
+}
+
+pub(crate) fn spellings<'a>(
+    name: &'a str,
+    automaton: &str,
+) -> impl Iterator<Item = &'a str> + use<'a> {
+    let qualified = name.strip_prefix(automaton).and_then(|rest| rest.strip_prefix('.'));
+    [name].into_iter().chain(qualified)
+}
+
+/// The lines of a block that say something, the header first.
+#[derive(Clone, Copy)]
+pub(crate) struct Statements<'a> {
+    pub tree: &'a Tree,
+    pub numbers: &'a [u32],
+}
+
+impl<'a> Statements<'a> {
+    pub fn new(tree: &'a Tree, lines: &'a BlockLines) -> Self {
+        Self { tree, numbers: &lines.statements }
+    }
+
+    #[inline]
+    pub fn get(self, index: u32) -> &'a Line {
+        &self.tree.lines()[self.numbers[index as usize] as usize]
+    }
+
+    /// Each with its index in the block.
+    pub fn indexed(self) -> impl Iterator<Item = (u32, &'a Line)> {
+        (0..self.numbers.len() as u32).map(move |index| (index, self.get(index)))
+    }
+
+    /// Each with its line in the file.
+    pub fn numbered(self) -> impl Iterator<Item = (u32, &'a Line)> {
+        self.numbers.iter().map(move |&number| (number, &self.tree.lines()[number as usize]))
+    }
+
+    pub fn header(self) -> &'a Header {
+        match self.get(0).statement() {
+            Statement::Header(header) => header,
+            _ => unreachable!("a block starts with its header"),
+        }
+    }
+
+    pub fn name(self) -> String {
+        self.header().name.map(|name| self.get(0).value(name).into_owned()).unwrap_or_default()
+    }
+
+    /// The block's name in the file.
+    pub fn title(self) -> Location {
+        let span = self.header().name.map_or_else(|| self.get(0).code(), |name| name.0);
+        Location::here(self.numbers[0], span)
+    }
+
+    /// Not normalized: a file system may tell the two forms of an accent apart.
+    pub fn import_path(self) -> Option<PathBuf> {
+        Some(PathBuf::from(&*unquote(self.header().from?.0.of(self.get(0).text()))))
+    }
+
+    pub fn are_shared_with(self, other: Statements) -> bool {
+        self.numbers.len() == other.numbers.len()
+            && self.indexed().all(|(index, line)| line.is_shared_with(other.get(index)))
+    }
+}

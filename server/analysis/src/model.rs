@@ -1,0 +1,212 @@
+//! What a block means. It does not know where in the file the block stands.
+
+use std::sync::{Arc, OnceLock};
+
+use kso_automata::{
+    Automaton, EventId, LabelId, Plant, Product, Secrecy, StateId, System, Transition,
+};
+use kso_syntax::{Bound, Property};
+use kso_verify::{INFINITY, Notion};
+
+use crate::Names;
+use crate::diagnostic::Diagnostics;
+use crate::import::Loaded;
+
+/// A block with errors has a model too, of what could be understood.
+#[derive(Debug)]
+pub struct Model {
+    pub name: String,
+    pub events: Names,
+    pub labels: Names,
+    pub checks: Vec<Check>,
+    pub(crate) sight: Vec<Sight>,
+    pub(crate) shape: Shape,
+    /// Their lines are indices into the block's statements.
+    pub(crate) diagnostics: Diagnostics,
+    /// Events that are said to be hidden or observable, but that no transition has.
+    pub(crate) idle_events: Vec<(EventId, crate::Diagnostic)>,
+}
+
+/// What has been said about observing an event.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Sight {
+    #[default]
+    Unsaid,
+    Hidden,
+    Seen,
+    SeenAs(String),
+}
+
+#[derive(Debug)]
+pub(crate) enum Shape {
+    Automaton(Machine),
+    System(Composition),
+}
+
+#[derive(Debug)]
+pub(crate) struct Machine {
+    pub states: Names,
+    pub automaton: Arc<Automaton>,
+    pub marked: Vec<StateId>,
+    pub reachable: Vec<bool>,
+    pub lists_nonsecret: bool,
+    /// The block's own transitions, each with the index of its statement.
+    pub written: Vec<(Transition, u32)>,
+    pub import: Option<Arc<Loaded>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Composition {
+    /// All automata.
+    pub components: Vec<Arc<Model>>,
+    pub system: Arc<System>,
+    pub has_secret: bool,
+    pub product: OnceLock<Product>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Check {
+    /// An index into the block's statements; the header's for a check that is not written there.
+    pub statement: u32,
+    pub property: Property,
+}
+
+impl Check {
+    pub fn notion(&self) -> Notion {
+        match self.property {
+            Property::Weak(_) | Property::Current => Notion::Weak,
+            Property::Strong(_) => Notion::Strong,
+            Property::Initial => Notion::Initial,
+        }
+    }
+
+    pub fn k(&self) -> u64 {
+        match &self.property {
+            Property::Weak(Bound::Finite(k)) | Property::Strong(Bound::Finite(k)) => {
+                k.parse().unwrap_or(INFINITY)
+            }
+            Property::Current => 0,
+            _ => INFINITY,
+        }
+    }
+}
+
+impl Model {
+    pub(crate) fn plant(&self) -> Plant {
+        match &self.shape {
+            Shape::Automaton(machine) => Plant::Automaton(machine.automaton.clone()),
+            Shape::System(composition) => Plant::System(composition.system.clone()),
+        }
+    }
+
+    pub(crate) fn machine(&self) -> Option<&Machine> {
+        match &self.shape {
+            Shape::Automaton(machine) => Some(machine),
+            Shape::System(_) => None,
+        }
+    }
+
+    /// Empty for an automaton.
+    pub(crate) fn components(&self) -> &[Arc<Model>] {
+        match &self.shape {
+            Shape::Automaton(_) => &[],
+            Shape::System(composition) => &composition.components,
+        }
+    }
+
+    /// The automata that a run has a state of: the components, or else the model itself.
+    pub(crate) fn parts(&self) -> Vec<(&Model, &Machine)> {
+        let own = self.machine().map(|machine| (self, machine));
+        let components = self.components().iter().filter_map(|c| Some((&**c, c.machine()?)));
+        own.into_iter().chain(components).collect()
+    }
+
+    pub fn is_system(&self) -> bool {
+        self.machine().is_none()
+    }
+
+    pub fn has_secret(&self) -> bool {
+        match &self.shape {
+            Shape::Automaton(machine) => machine.automaton.secrecies().contains(&Secrecy::Secret),
+            Shape::System(composition) => composition.has_secret,
+        }
+    }
+
+    /// If it has one, strong opacity is undefined.
+    pub fn neutral_state(&self) -> Option<&str> {
+        let machine = self.machine().filter(|machine| machine.lists_nonsecret)?;
+        let at = machine.automaton.secrecies().iter().position(|&s| s == Secrecy::Neutral)?;
+        Some(&machine.states[at])
+    }
+
+    /// What is asked of the model when nobody says: weak and, where defined, strong opacity for every k.
+    pub fn default_checks(&self) -> Vec<Check> {
+        let strong = self.neutral_state().is_none().then_some(Property::Strong(Bound::Infinite));
+        let properties = [Some(Property::Weak(Bound::Infinite)), strong].into_iter().flatten();
+        let checks = properties.map(|property| Check { statement: 0, property });
+        if self.has_secret() { checks.collect() } else { Vec::new() }
+    }
+
+    pub fn label(&self, event: EventId) -> Option<LabelId> {
+        match &self.shape {
+            Shape::Automaton(machine) => machine.automaton.label(event),
+            Shape::System(composition) => composition.system.labels[event.index()],
+        }
+    }
+
+    /// `tuple` has a state for each of the model's parts.
+    pub fn state_name(&self, tuple: &[StateId]) -> String {
+        if let Some(machine) = self.machine() {
+            return machine.states[tuple[0].index()].clone();
+        }
+        let parts = self.components().iter().zip(tuple.chunks(1));
+        format!("({})", parts.map(|(part, at)| part.state_name(at)).collect::<Vec<_>>().join(","))
+    }
+
+    pub(crate) fn secrecy(&self, tuple: &[StateId]) -> Secrecy {
+        match &self.shape {
+            Shape::Automaton(machine) => machine.automaton.secrecy(tuple[0]),
+            Shape::System(composition) if composition.system.secret.holds(tuple) => Secrecy::Secret,
+            Shape::System(_) => Secrecy::Nonsecret,
+        }
+    }
+
+    pub fn label_names(&self, labels: &[LabelId]) -> Vec<&str> {
+        labels.iter().map(|label| &self.labels[label.index()][..]).collect()
+    }
+
+    /// `None` if the model has no such label.
+    pub fn find_labels(&self, names: &[String]) -> Option<Vec<LabelId>> {
+        names.iter().map(|name| self.labels.find(name).map(LabelId::new)).collect()
+    }
+
+    /// For each event, whether some transition has it.
+    pub(crate) fn used_events(&self) -> Vec<bool> {
+        let mut used = vec![false; self.events.len()];
+        match &self.shape {
+            Shape::Automaton(machine) => {
+                machine.automaton.transitions().for_each(|t| used[t.event.index()] = true);
+            }
+            Shape::System(composition) => {
+                for part in &composition.system.components {
+                    for transition in part.automaton.transitions() {
+                        used[part.events[transition.event.index()].index()] = true;
+                    }
+                }
+            }
+        }
+        used
+    }
+}
+
+/// The labels, and each event's.
+pub(crate) fn labelling(events: &Names, sight: &[Sight]) -> (Names, Vec<Option<LabelId>>) {
+    let seen = events.strs().zip(sight).map(|(event, sight)| match sight {
+        Sight::Hidden => None,
+        Sight::SeenAs(label) => Some(&label[..]),
+        Sight::Unsaid | Sight::Seen => Some(event),
+    });
+    let labels: Names = seen.clone().flatten().collect();
+    let ids = seen.map(|label| labels.find(label?).map(LabelId::new)).collect();
+    (labels, ids)
+}

@@ -1,0 +1,134 @@
+//! The wording that the command line and the editor share.
+
+use std::borrow::Cow;
+
+use kso_syntax::{Bound, Property, in_quotes};
+use kso_verify::{INFINITY, Notion, Witness};
+
+use crate::{Check, Model};
+
+/// A name in running text: quoted only if its ends would be unclear, and safe for a terminal.
+pub fn show(name: &str) -> Cow<'_, str> {
+    const LONGEST: usize = 200;
+    if name.len() > LONGEST && name.chars().count() > LONGEST {
+        return format!("{}…", show(&name.chars().take(LONGEST).collect::<String>())).into();
+    }
+    if !name.is_empty() && !name.contains(|c: char| c.is_whitespace() || c.is_control() || c == '"')
+    {
+        return name.into();
+    }
+    let visible = |c: char| if c.is_control() { c.escape_unicode().to_string() } else { c.into() };
+    in_quotes(name).chars().map(visible).collect::<String>().into()
+}
+
+/// A name in a diagnostic.
+pub fn code(name: &str) -> String {
+    format!("`{}`", show(name))
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The first few of `total` names.
+pub fn list<S: AsRef<str>>(
+    names: impl IntoIterator<Item = S>,
+    total: usize,
+    most: usize,
+) -> String {
+    let shown: Vec<_> =
+        names.into_iter().take(most).map(|n| show(n.as_ref()).into_owned()).collect();
+    match total.saturating_sub(shown.len()) {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// Keeps the ends of an observation that is longer than `most`.
+pub fn observation(model: &Model, witness: &Witness, most: usize) -> String {
+    let labels = &witness.observation;
+    let join = |part| model.label_names(part).into_iter().map(show).collect::<Vec<_>>().join(" ");
+    if labels.is_empty() {
+        "before any event".to_owned()
+    } else if labels.len() <= most {
+        join(labels)
+    } else {
+        let (head, tail) = (&labels[..most / 2], &labels[labels.len() - most / 2..]);
+        format!("{} … {} ({} events)", join(head), join(tail), labels.len())
+    }
+}
+
+/// Where the secret was, as in "in vault 1 step ago".
+pub fn exposure(model: &Model, notion: Notion, witness: &Witness) -> String {
+    let name = model.state_name(&witness.run.states[witness.run.secret_at]);
+    let (state, steps) = (show(&name), count(witness.delay, "step"));
+    match (notion, witness.delay) {
+        (Notion::Weak, 0) => format!("in {state} now"),
+        (Notion::Weak, _) => format!("in {state} {steps} ago"),
+        (Notion::Strong, 0) => format!("in {state} or another secret state in this step"),
+        (Notion::Strong, _) => {
+            format!("in {state} or another secret state within the last {steps}")
+        }
+        (Notion::Initial, _) => format!("started in {state}"),
+    }
+}
+
+fn steps(k: &Bound) -> String {
+    match k {
+        Bound::Finite(k) => format!("{k}-step"),
+        Bound::Infinite => "∞-step".to_owned(),
+    }
+}
+
+impl Check {
+    /// "weak 1-step opacity"
+    pub fn noun(&self) -> String {
+        match &self.property {
+            Property::Weak(k) => format!("weak {} opacity", steps(k)),
+            Property::Strong(k) => format!("strong {} opacity", steps(k)),
+            Property::Current => "current-state opacity".to_owned(),
+            Property::Initial => "initial-state opacity".to_owned(),
+        }
+    }
+
+    /// "weakly 1-step opaque"
+    pub fn adjective(&self) -> String {
+        match &self.property {
+            Property::Weak(k) => format!("weakly {} opaque", steps(k)),
+            Property::Strong(k) => format!("strongly {} opaque", steps(k)),
+            Property::Current => "current-state opaque".to_owned(),
+            Property::Initial => "initial-state opaque".to_owned(),
+        }
+    }
+
+    pub fn in_plain_words(&self) -> String {
+        let recently = match self.k() {
+            INFINITY => "at any time in the past".to_owned(),
+            1 => "within the last observed step".to_owned(),
+            k => format!("within the last {k} observed steps"),
+        };
+        let claim = match (self.notion(), self.k()) {
+            (Notion::Initial, _) => "started in a secret state".to_owned(),
+            (Notion::Weak, 0) => "is in a secret state right now".to_owned(),
+            (Notion::Weak, _) => {
+                format!("was in a secret state at one particular moment, now or {recently}")
+            }
+            (Notion::Strong, 0) => {
+                "has been in a secret state since the last observed event".to_owned()
+            }
+            (Notion::Strong, _) => {
+                format!("has been in a secret state {recently}, even without knowing when")
+            }
+        };
+        format!("The intruder can never be sure that the system {claim}.")
+    }
+}
+
+/// "holds up to k = 3"
+pub fn reach(up_to: u64, exact: bool) -> String {
+    match up_to {
+        INFINITY => "holds for every k".to_owned(),
+        k if exact => format!("holds up to k = {k}"),
+        k => format!("holds at least up to k = {k}"),
+    }
+}
