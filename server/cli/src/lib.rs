@@ -1,1 +1,90 @@
-//! The command line.
+//! The command line: arguments and reports.
+
+mod args;
+mod check;
+mod convert;
+mod fmt;
+mod info;
+mod input;
+mod observe;
+mod problem;
+mod progress;
+mod repair;
+mod report;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use args::{Cli, Command};
+
+/// The worst that happened; later ones are worse.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    #[default]
+    Fine,
+    Undecided,
+    /// A leak, or a file that `fmt --check` would change.
+    Failed,
+    Error,
+}
+
+/// What a shell reports for a process that a closed pipe has ended.
+const CLOSED_PIPE: u8 = 141;
+
+pub fn run() -> ExitCode {
+    let result = match Cli::try_parse() {
+        Ok(cli) => dispatch(cli.command),
+        Err(error) => usage(&error),
+    };
+    ExitCode::from(match result.and_then(|status| io::stdout().flush().map(|()| status)) {
+        Ok(Status::Fine) => 0,
+        Ok(Status::Failed) => 1,
+        Ok(Status::Error) => 2,
+        Ok(Status::Undecided) => 3,
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => CLOSED_PIPE,
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
+            2
+        }
+    })
+}
+
+fn dispatch(command: Command) -> io::Result<Status> {
+    match command {
+        Command::Check(args) => check::run(&args),
+        Command::Info(args) => info::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Fmt(args) => fmt::run(&args),
+        Command::Observe(args) => observe::run(&args),
+        Command::Repair(args) => repair::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "kso", &mut script);
+            io::stdout().write_all(&script).map(|()| Status::Fine)
+        }
+    }
+}
+
+/// A script that asked for JSON gets it for wrong arguments too.
+fn usage(error: &clap::Error) -> io::Result<Status> {
+    error.print()?;
+    if !error.use_stderr() {
+        return Ok(Status::Fine);
+    }
+    let words: Vec<_> = std::env::args_os().collect();
+    if words.windows(2).any(|pair| pair == ["--format", "json"])
+        || words.iter().any(|word| word == "--format=json")
+    {
+        let text = error.render().to_string();
+        let message = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        let problem = problem::Problem::error("".as_ref(), "usage", message.trim_end().to_owned());
+        let list =
+            if words.get(1).is_some_and(|word| word == "info") { "models" } else { "results" };
+        report::print_json(
+            &serde_json::json!({"version": report::VERSION, list: [], "diagnostics": [problem]}),
+        )?;
+    }
+    Ok(Status::Error)
+}

@@ -1,0 +1,200 @@
+//! The arguments. The comments here are the help text.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use kso_analysis::export::{FORMATS, VIEWS, choose};
+use kso_analysis::{Additions, Limits};
+use kso_formats::{Format, View};
+use kso_syntax::{Bound, nfc};
+use kso_verify::Engine;
+
+const ENGINES: [(&str, Engine); 2] = [("fast", Engine::Fast), ("paper", Engine::Paper)];
+
+/// Verifies weak and strong k-step opacity of discrete-event systems
+#[derive(Parser)]
+#[command(
+    name = "kso",
+    version,
+    after_help = "Exit status: 2 if the input has an error, else 1 if anything leaks, \
+                  else 3 if anything is undecided, else 0."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Verify the checks of each file, and explain every leak
+    Check(CheckArgs),
+    /// Count the states, events and transitions of each model
+    Info(InfoArgs),
+    /// Write a model, or a construction on it, in another format
+    Convert(ConvertArgs),
+    /// Lay out .kso files in place
+    Fmt(FmtArgs),
+    /// Show what the intruder concludes from an observation
+    Observe(ObserveArgs),
+    /// Propose verified changes that mend each leak, as diffs; changes no file
+    Repair(RepairArgs),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    /// .kso, .fsm or .gen files; - is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Check weak K-step opacity instead of the file's checks; K is a number or inf
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub weak: Vec<Bound>,
+    /// Check strong K-step opacity instead of the file's checks
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub strong: Vec<Bound>,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[arg(long, default_value = "text")]
+    pub format: CheckFormat,
+    /// Report the first witness found, which may not be minimal
+    #[arg(long)]
+    pub first_leak: bool,
+    /// The paper's algorithms are the slower reference
+    #[arg(long, default_value = "fast", value_parser = one_of(&ENGINES))]
+    pub engine: Engine,
+    #[command(flatten)]
+    pub spending: Spending,
+}
+
+#[derive(Args)]
+pub struct InfoArgs {
+    /// A .kso, .fsm or .gen file; - is standard input
+    pub file: PathBuf,
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub spending: Spending,
+}
+
+#[derive(Args)]
+pub struct ConvertArgs {
+    /// A .kso, .fsm or .gen file; - is standard input
+    pub file: PathBuf,
+    /// The format to write to standard output
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(&FORMATS))]
+    pub to: Format,
+    /// The model to write, if the file has several
+    #[arg(long, value_name = "NAME")]
+    pub model: Option<String>,
+    /// The model itself, or one of the paper's constructions on it
+    #[arg(long, default_value = "model", value_parser = one_of(&VIEWS))]
+    pub view: View,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub spending: Spending,
+}
+
+#[derive(Args)]
+pub struct FmtArgs {
+    /// .kso files; - formats standard input to standard output
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Change nothing; exit with 1 if a file would change
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub struct ObserveArgs {
+    /// A .kso, .fsm or .gen file; - is standard input
+    pub file: PathBuf,
+    /// What the intruder sees, in order
+    #[arg(value_name = "EVENT")]
+    pub events: Vec<String>,
+    /// The model to observe, if the file has several
+    #[arg(long, value_name = "NAME")]
+    pub model: Option<String>,
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub spending: Spending,
+}
+
+#[derive(Args)]
+#[command(mut_arg("timeout", |arg| arg.default_value("10")))]
+pub struct RepairArgs {
+    /// A .kso file; - is standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub spending: Spending,
+}
+
+#[derive(Args, Default)]
+pub struct Reading {
+    /// Make this state secret too; Automaton.state picks one automaton's
+    #[arg(long, value_name = "NAME")]
+    secret: Vec<String>,
+    /// Hide this event too
+    #[arg(long, value_name = "NAME")]
+    unobservable: Vec<String>,
+    /// The format of the input [default: by the file's extension, else kso]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(&FORMATS[..3]))]
+    pub from: Option<Format>,
+}
+
+#[derive(Args)]
+pub struct Spending {
+    /// Give up on a search after this time
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, allow_negative_numbers = true)]
+    timeout: Duration,
+    /// Give up on a search that needs more memory
+    #[arg(long, value_name = "MIB", default_value = "2048")]
+    memory_limit: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum CheckFormat {
+    Text,
+    Json,
+    Sarif,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+}
+
+impl Reading {
+    pub fn additions(&self) -> Additions {
+        let normal = |names: &[String]| names.iter().map(|name| nfc(name).into_owned()).collect();
+        Additions { secret: normal(&self.secret), unobservable: normal(&self.unobservable) }
+    }
+}
+
+impl Spending {
+    pub fn limits(&self) -> Limits {
+        Limits { time: self.timeout, memory_mib: self.memory_limit }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&seconds: &f64| seconds >= 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds, such as 10 or 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn one_of<T: Copy + Send + Sync>(
+    table: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(table.iter().map(|(name, _)| *name))
+        .try_map(|name| choose(table, &name))
+}

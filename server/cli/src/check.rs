@@ -1,0 +1,125 @@
+//! `kso check`
+
+use std::cmp::Reverse;
+use std::io;
+
+use kso_analysis::phrase::show;
+use kso_analysis::{Block, Check, Knowledge, Limits, Verdict};
+use kso_syntax::Property;
+use kso_verify::{Engine, Question, verify};
+
+use crate::args::{CheckArgs, CheckFormat};
+use crate::input::Input;
+use crate::problem::{Problem, worst};
+use crate::report::{Json, Report, Sarif, Text};
+use crate::{Status, progress};
+
+/// One check with its verdict.
+pub struct Checked<'a> {
+    pub input: &'a Input,
+    pub block: &'a Block,
+    pub check: &'a Check,
+    pub verdict: Verdict,
+}
+
+impl Checked<'_> {
+    pub fn status(&self) -> Status {
+        match self.verdict {
+            Verdict::Opaque { .. } => Status::Fine,
+            Verdict::Leak(_) => Status::Failed,
+            Verdict::Undecided { .. } => Status::Undecided,
+        }
+    }
+}
+
+pub fn run(args: &CheckArgs) -> io::Result<Status> {
+    let limits = args.spending.limits();
+    let mut report: Box<dyn Report> = match args.format {
+        CheckFormat::Text => Box::new(Text::new(limits)),
+        CheckFormat::Json => Box::<Json>::default(),
+        CheckFormat::Sarif => Box::<Sarif>::default(),
+    };
+    let weak = args.weak.iter().cloned().map(Property::Weak);
+    let asked: Vec<_> = weak.chain(args.strong.iter().cloned().map(Property::Strong)).collect();
+    let search = Search { engine: args.engine, first_leak: args.first_leak, limits };
+
+    let mut status = Status::Fine;
+    for (done, path) in args.files.iter().enumerate() {
+        let input = match Input::read(path, &args.reading) {
+            Ok(input) => input,
+            Err(problem) => {
+                status = Status::Error;
+                report.problems(vec![*problem])?;
+                continue;
+            }
+        };
+        let (plan, problems) = plan(&input, &asked);
+        status = status.max(worst(&problems));
+        report.problems(problems)?;
+        for (block, checks) in &plan {
+            for checked in search.all(&input, block, checks) {
+                status = status.max(checked.status());
+                report.result(&checked)?;
+            }
+        }
+        // The process is about to end, which frees a large model faster than dropping it would.
+        if done + 1 == args.files.len() {
+            std::mem::forget(input);
+        }
+    }
+    report.finish()?;
+    Ok(status)
+}
+
+/// The checks to run, and everything that is wrong with the file.
+pub fn plan<'a>(
+    input: &'a Input,
+    asked: &[Property],
+) -> (Vec<(&'a Block, Vec<Check>)>, Vec<Problem>) {
+    let (plan, refusals) = input.analysis.plan(&input.source, asked);
+    let mut problems = input.problems();
+    problems.extend(refusals.iter().map(|refusal| Problem::of(input, refusal)));
+    (plan, problems)
+}
+
+pub struct Search {
+    pub engine: Engine,
+    pub first_leak: bool,
+    pub limits: Limits,
+}
+
+impl Search {
+    /// The largest k goes first: if it is decided, so are all the others.
+    pub fn all<'a>(
+        &self,
+        input: &'a Input,
+        block: &'a Block,
+        checks: &'a [Check],
+    ) -> Vec<Checked<'a>> {
+        let Some(plant) = block.plant() else { return Vec::new() };
+        let mut knowledge: [Knowledge; 3] = Default::default();
+        let mut order: Vec<_> = checks.iter().collect();
+        order.sort_by_key(|check| Reverse(check.k()));
+        for check in order {
+            let (notion, k) = (check.notion(), check.k());
+            let known = &mut knowledge[notion as usize];
+            if if self.first_leak { known.verdict(k).is_none() } else { known.wants_search(k) } {
+                let question =
+                    Question { notion, k, first_leak: self.first_leak, engine: self.engine };
+                let (budget, title) = (
+                    self.limits.budget(),
+                    format!("{}: {}", show(&block.model.name), check.noun()),
+                );
+                let outcome = progress::showing(&title, budget.progress(), || {
+                    verify(&plant, &question, &budget)
+                });
+                known.learn(k, self.limits, outcome);
+            }
+        }
+        let checked = checks.iter().map(|check| {
+            let verdict = knowledge[check.notion() as usize].verdict(check.k());
+            Checked { input, block, check, verdict: verdict.expect("each k has been searched for") }
+        });
+        checked.collect()
+    }
+}

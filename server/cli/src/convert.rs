@@ -1,0 +1,34 @@
+//! `kso convert`
+
+use std::io::{self, Write};
+
+use kso_analysis::export::export;
+
+use crate::Status;
+use crate::args::ConvertArgs;
+use crate::input::Input;
+use crate::problem::{Problem, print_all};
+
+pub fn run(args: &ConvertArgs) -> io::Result<Status> {
+    let input = match Input::read_leniently(&args.file, &args.reading) {
+        Ok(input) => input,
+        Err(problem) => return problem.print(),
+    };
+    if print_all(&input.problems())? == Status::Error {
+        return Ok(Status::Error);
+    }
+    let budget = args.spending.limits().budget();
+    match input
+        .choose(args.model.as_deref())
+        .and_then(|block| export(block, args.view, args.to, &budget))
+    {
+        Ok(written) => {
+            for loss in &written.losses {
+                writeln!(io::stderr(), "warning: {loss}")?;
+            }
+            io::stdout().write_all(written.text.as_bytes())?;
+            Ok(Status::Fine)
+        }
+        Err(why) => Problem::error(&args.file, "refused", why).print(),
+    }
+}

@@ -1,0 +1,64 @@
+//! `kso fmt`
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
+
+use kso_formats::Format;
+use kso_syntax::format_text;
+
+use crate::Status;
+use crate::args::{FmtArgs, Reading};
+use crate::input::{Input, is_standard_input};
+use crate::problem::{Problem, print_all};
+
+pub fn run(args: &FmtArgs) -> io::Result<Status> {
+    args.files.iter().try_fold(Status::Fine, |worst, path| Ok(worst.max(format(path, args.check)?)))
+}
+
+fn format(path: &Path, only_check: bool) -> io::Result<Status> {
+    let refuse = |message: String| Problem::error(path, "unwritable", message).print();
+    let input = match Input::read(path, &Reading::default()) {
+        Ok(input) => input,
+        Err(problem) => return problem.print(),
+    };
+    if input.format != Format::Kso {
+        return refuse("only .kso files can be formatted".to_owned());
+    }
+    if input.analysis.has_errors() {
+        return print_all(&input.problems());
+    }
+    let text = format_text(&input.source.text, &input.analysis.tree);
+    let changes = text != input.source.text;
+    if only_check {
+        if changes {
+            writeln!(io::stdout(), "{} is not formatted", path.display())?;
+        }
+        return Ok(if changes { Status::Failed } else { Status::Fine });
+    }
+    let Some(bytes) = input.source.encoding.and_then(|encoding| encoding.encode(&text)) else {
+        return refuse("the result cannot be written in the file's encoding".to_owned());
+    };
+    if is_standard_input(path) {
+        io::stdout().write_all(&bytes)?;
+    } else if changes && let Err(error) = replace(path, &bytes) {
+        return refuse(format!("cannot write {}: {error}", path.display()));
+    }
+    Ok(Status::Fine)
+}
+
+/// Atomically, through any link, and with the same permissions.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let path = fs::canonicalize(path)?;
+    let permissions = fs::metadata(&path)?.permissions();
+    if permissions.readonly() {
+        return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+    }
+    let mut file =
+        tempfile::Builder::new().prefix(".kso-fmt").tempfile_in(path.parent().unwrap_or(&path))?;
+    file.write_all(bytes)?;
+    file.as_file().set_permissions(permissions)?;
+    file.as_file().sync_all()?;
+    file.persist(&path)?;
+    Ok(())
+}

@@ -1,0 +1,67 @@
+//! Reads a file that is named on the command line.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use kso_analysis::phrase::{code, list};
+use kso_analysis::{Analysis, Block, Disk, Files, Source, read_source, readable_format};
+use kso_formats::Format;
+use kso_syntax::nfc;
+
+use crate::args::Reading;
+use crate::problem::Problem;
+
+pub struct Input {
+    pub source: Arc<Source>,
+    pub format: Format,
+    pub analysis: Analysis,
+}
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+impl Input {
+    pub fn read(path: &Path, reading: &Reading) -> Result<Self, Box<Problem>> {
+        let disk = Disk::default();
+        let source = match is_standard_input(path) {
+            true => read_source(path, std::io::stdin().lock(), 0).map(Arc::new),
+            false => disk.read(path),
+        };
+        let source = source.map_err(|unreadable| Problem::unreadable(path, unreadable))?;
+        let format = reading.from.or(readable_format(path)).unwrap_or(Format::Kso);
+        let analysis = Analysis::of_file(&source, format, &disk, &reading.additions());
+        Ok(Self { source, format, analysis })
+    }
+
+    /// For commands that verify nothing.
+    pub fn read_leniently(path: &Path, reading: &Reading) -> Result<Self, Box<Problem>> {
+        let mut input = Self::read(path, reading)?;
+        if input.format != Format::Kso {
+            input.analysis.tolerate_no_initial_state();
+        }
+        Ok(input)
+    }
+
+    pub fn problems(&self) -> Vec<Problem> {
+        self.analysis.diagnostics.iter().map(|diagnostic| Problem::of(self, diagnostic)).collect()
+    }
+
+    /// The model of this name, or the only one.
+    pub fn choose(&self, name: Option<&str>) -> Result<&Block, String> {
+        let blocks = &self.analysis.blocks;
+        let names = || list(blocks.iter().map(|block| &block.model.name), blocks.len(), 20);
+        match (name, &blocks[..]) {
+            (_, []) => Err("this file has no model".to_owned()),
+            (None, [only]) => Ok(only),
+            (None, _) => {
+                Err(format!("this file has several models; choose one of {} with --model", names()))
+            }
+            (Some(name), _) => {
+                let missing =
+                    || format!("there is no model {}; this file has {}", code(name), names());
+                self.analysis.block_named(&nfc(name)).ok_or_else(missing)
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! A diagnostic as the command line reports it.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use kso_analysis::{Diagnostic, Location, Severity, Unreadable};
+use serde::Serialize;
+
+use crate::Status;
+use crate::input::Input;
+
+/// How much of a long line is shown after the place.
+const CONTEXT_BYTES: usize = 200;
+
+/// Lines and columns count from 1, columns in characters.
+#[derive(Clone, Serialize)]
+pub struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+#[derive(Serialize)]
+pub struct Problem {
+    #[serde(flatten)]
+    pub place: Place,
+    pub severity: &'static str,
+    pub code: &'static str,
+    pub message: String,
+    #[serde(skip)]
+    excerpt: Option<(String, Range<usize>)>,
+    #[serde(skip)]
+    related: Vec<Place>,
+    #[serde(skip)]
+    help: Option<String>,
+}
+
+impl Place {
+    pub fn of(input: &Input, location: &Location) -> Self {
+        let source = location.file.as_ref().unwrap_or(&input.source);
+        let before =
+            source.line(location.line).get(..location.span.start as usize).unwrap_or_default();
+        Self {
+            file: source.path.display().to_string(),
+            line: location.line as usize + 1,
+            column: before.chars().count() + 1,
+        }
+    }
+}
+
+impl Problem {
+    /// About a file as a whole.
+    pub fn error(path: &Path, code: &'static str, message: String) -> Self {
+        let place = Place { file: path.display().to_string(), line: 1, column: 1 };
+        Self {
+            place,
+            severity: "error",
+            code,
+            message,
+            excerpt: None,
+            related: Vec::new(),
+            help: None,
+        }
+    }
+
+    pub fn unreadable(path: &Path, Unreadable { cause, place }: Unreadable) -> Self {
+        let mut problem =
+            Self::error(path, "unreadable", format!("cannot read {}: {cause}", path.display()));
+        if let Some((line, column)) = place {
+            (problem.place.line, problem.place.column) = (line as usize + 1, column as usize + 1);
+        }
+        problem
+    }
+
+    pub fn of(input: &Input, diagnostic: &Diagnostic) -> Self {
+        let location = &diagnostic.location;
+        let line = input.analysis.line_text(location);
+        let is_whole_file = location.line == 0 && location.span.end == 0;
+        let fix = diagnostic.fixes.first().filter(|_| !diagnostic.message.contains("did you mean"));
+        Self {
+            place: Place::of(input, location),
+            severity: match diagnostic.severity {
+                Severity::Error => "error",
+                Severity::Warning => "warning",
+                Severity::Note | Severity::Unused => "note",
+            },
+            code: diagnostic.code,
+            message: diagnostic.message.clone(),
+            excerpt: (!is_whole_file).then(|| excerpt(line, location.span.range())),
+            related: diagnostic.related.iter().map(|(at, _)| Place::of(input, at)).collect(),
+            help: fix
+                .and_then(|fix| Some(format!("{}: {}", fix.title, fix.edits.first()?.text.trim()))),
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        if self.severity == "error" { Status::Error } else { Status::Fine }
+    }
+
+    /// To standard error, with the source line.
+    pub fn print(&self) -> io::Result<Status> {
+        let level = match self.severity {
+            "error" => Level::ERROR,
+            "warning" => Level::WARNING,
+            _ => Level::NOTE,
+        };
+        let Place { file, line, column } = &self.place;
+        let mut group = Group::with_title(level.primary_title(&self.message).id(self.code));
+        group = match &self.excerpt {
+            Some((text, span)) => {
+                let snippet = Snippet::source(text).line_start(*line).path(file);
+                group.element(snippet.annotation(AnnotationKind::Primary.span(span.clone())))
+            }
+            None if (*line, *column) == (1, 1) => group.element(Origin::path(file)),
+            None => group.element(Origin::path(file).line(*line).char_column(*column)),
+        };
+        // Only the place: an imported file may be anything, so its content is not shown.
+        for Place { file, line, column } in &self.related {
+            group = group.element(Level::NOTE.message(format!("see {file}:{line}:{column}")));
+        }
+        if let Some(help) = &self.help {
+            group = group.element(Level::HELP.message(help.replace(char::is_control, "")));
+        }
+        writeln!(anstream::stderr(), "{}\n", Renderer::styled().render(&[group]))?;
+        Ok(self.status())
+    }
+}
+
+pub fn print_all(problems: &[Problem]) -> io::Result<Status> {
+    problems.iter().try_fold(Status::Fine, |worst, problem| Ok(worst.max(problem.print()?)))
+}
+
+pub fn worst(problems: &[Problem]) -> Status {
+    problems.iter().map(Problem::status).max().unwrap_or_default()
+}
+
+/// Cuts off what lies far after the place; the start stays, as the column is counted from it.
+fn excerpt(line: &str, span: Range<usize>) -> (String, Range<usize>) {
+    let end = (span.start + CONTEXT_BYTES..line.len()).find(|&at| line.is_char_boundary(at));
+    let line = &line[..end.unwrap_or(line.len())];
+    (line.to_owned(), span.start..span.end.min(line.len()))
+}

@@ -1,0 +1,120 @@
+//! The JSON report.
+
+use std::io;
+
+use kso_analysis::{Model, Verdict};
+use kso_syntax::{Bound, Property};
+use serde::Serialize;
+use serde_json::value::RawValue;
+
+use super::{Report, VERSION, print_json};
+use crate::check::Checked;
+use crate::problem::Problem;
+
+#[derive(Serialize)]
+pub struct Json {
+    version: u32,
+    results: Vec<CheckResult>,
+    diagnostics: Vec<Problem>,
+}
+
+impl Default for Json {
+    fn default() -> Self {
+        Self { version: VERSION, results: Vec::new(), diagnostics: Vec::new() }
+    }
+}
+
+#[derive(Serialize)]
+struct CheckResult {
+    file: String,
+    model: String,
+    line: u32,
+    property: &'static str,
+    /// Raw, as it may be a number of any size.
+    k: Box<RawValue>,
+    verdict: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<Witness>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    proved_up_to: Option<u64>,
+}
+
+#[derive(Serialize)]
+struct Witness {
+    observation: Vec<String>,
+    delay: usize,
+    minimal: bool,
+    run: Run,
+}
+
+#[derive(Serialize)]
+struct Run {
+    states: Vec<String>,
+    events: Vec<String>,
+}
+
+impl Witness {
+    fn of(model: &Model, witness: &kso_verify::Witness) -> Self {
+        Self {
+            observation: model
+                .label_names(&witness.observation)
+                .into_iter()
+                .map(str::to_owned)
+                .collect(),
+            delay: witness.delay,
+            minimal: witness.minimal,
+            run: Run {
+                states: witness.run.states.iter().map(|tuple| model.state_name(tuple)).collect(),
+                events: witness
+                    .run
+                    .events
+                    .iter()
+                    .map(|event| model.events[event.index()].clone())
+                    .collect(),
+            },
+        }
+    }
+}
+
+impl Report for Json {
+    fn problems(&mut self, problems: Vec<Problem>) -> io::Result<()> {
+        self.diagnostics.extend(problems);
+        Ok(())
+    }
+
+    fn result(&mut self, checked: &Checked) -> io::Result<()> {
+        let Checked { input, block, check, verdict } = checked;
+        let (property, k) = match &check.property {
+            Property::Weak(k) => ("weak", Some(k)),
+            Property::Strong(k) => ("strong", Some(k)),
+            Property::Current => ("current", None),
+            Property::Initial => ("initial", None),
+        };
+        let k = match k {
+            Some(Bound::Finite(digits)) => digits,
+            Some(Bound::Infinite) => "\"inf\"",
+            None => "null",
+        };
+        self.results.push(CheckResult {
+            file: input.source.path.display().to_string(),
+            model: block.model.name.clone(),
+            line: block.line_of(check) + 1,
+            property,
+            k: RawValue::from_string(k.to_owned())?,
+            verdict: verdict.word(),
+            witness: match verdict {
+                Verdict::Leak(witness) => Some(Witness::of(&block.model, witness)),
+                _ => None,
+            },
+            reason: checked.reason(),
+            proved_up_to: checked.proved_up_to(),
+        });
+        Ok(())
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        print_json(self)
+    }
+}

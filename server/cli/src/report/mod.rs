@@ -1,0 +1,53 @@
+//! The formats of `kso check`.
+
+mod json;
+mod sarif;
+mod text;
+
+use std::io::{self, BufWriter, Write};
+
+use kso_analysis::Verdict;
+use kso_verify::Notion;
+use serde::Serialize;
+
+pub use json::Json;
+pub use sarif::Sarif;
+pub use text::{Text, headline, print_table};
+
+use crate::check::Checked;
+use crate::problem::Problem;
+
+/// Of every JSON report.
+pub const VERSION: u32 = 1;
+
+pub trait Report {
+    fn problems(&mut self, problems: Vec<Problem>) -> io::Result<()>;
+    fn result(&mut self, checked: &Checked) -> io::Result<()>;
+    fn finish(&mut self) -> io::Result<()>;
+}
+
+pub fn print_json(value: &impl Serialize) -> io::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    serde_json::to_writer(&mut out, value)?;
+    writeln!(out)?;
+    out.flush()
+}
+
+impl Checked<'_> {
+    /// How far an undecided check is proved. Initial-state opacity has no k.
+    fn proved_up_to(&self) -> Option<u64> {
+        match self.verdict {
+            Verdict::Undecided { proved_up_to, .. } if self.check.notion() != Notion::Initial => {
+                proved_up_to
+            }
+            _ => None,
+        }
+    }
+
+    /// Why there is no verdict.
+    fn reason(&self) -> Option<String> {
+        let Verdict::Undecided { stop, limits, .. } = self.verdict else { return None };
+        let proved = self.proved_up_to().map(|k| format!("; no leak up to k = {k}"));
+        Some(limits.explain(stop) + &proved.unwrap_or_default())
+    }
+}

@@ -1,0 +1,106 @@
+//! SARIF 2.1.0, for code scanning. A check that holds gives no result.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::path::Path;
+
+use kso_analysis::Verdict;
+use kso_analysis::editor::leak;
+use kso_analysis::phrase::show;
+use serde_json::{Value, json};
+use url::Url;
+
+use super::{Report, print_json};
+use crate::check::Checked;
+use crate::problem::{Place, Problem};
+
+#[derive(Default)]
+pub struct Sarif {
+    rules: BTreeSet<&'static str>,
+    results: Vec<Value>,
+}
+
+impl Sarif {
+    fn add(
+        &mut self,
+        rule: &'static str,
+        level: &str,
+        text: &str,
+        place: &Place,
+        flow: Vec<Value>,
+    ) {
+        let mut result = json!({"ruleId": rule, "level": level, "message": message(text), "locations": [location(place)]});
+        if !flow.is_empty() {
+            result["codeFlows"] = json!([{"threadFlows": [{"locations": flow}]}]);
+        }
+        self.rules.insert(rule);
+        self.results.push(result);
+    }
+}
+
+impl Report for Sarif {
+    fn problems(&mut self, problems: Vec<Problem>) -> io::Result<()> {
+        for problem in problems {
+            self.add(problem.code, problem.severity, &problem.message, &problem.place, Vec::new());
+        }
+        Ok(())
+    }
+
+    fn result(&mut self, checked: &Checked) -> io::Result<()> {
+        let Checked { input, block, check, verdict } = checked;
+        let place = Place::of(input, &input.analysis.code_at(block.line_of(check)));
+        if let Verdict::Leak(witness) = verdict {
+            let leak = leak(&input.analysis, block, check, witness);
+            let flow = leak.related.iter().map(|(at, text)| {
+                let mut step = location(&Place::of(input, at));
+                step["message"] = message(text);
+                json!({"location": step})
+            });
+            self.add("leak", "error", &leak.message, &place, flow.collect());
+        } else if let Some(reason) = checked.reason() {
+            let text =
+                format!("{} of {} is undecided: {reason}", check.noun(), show(&block.model.name));
+            self.add("undecided", "warning", &text, &place, Vec::new());
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        let rules: Vec<_> = self.rules.iter().map(|id| json!({"id": id})).collect();
+        print_json(&json!({
+            "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+            "version": "2.1.0",
+            "runs": [{
+                "tool": {"driver": {"name": "kso", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
+                "columnKind": "unicodeCodePoints",
+                "results": self.results,
+            }],
+        }))
+    }
+}
+
+/// In SARIF, square brackets make a link and braces a placeholder.
+fn message(text: &str) -> Value {
+    json!({"text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")})
+}
+
+fn location(place: &Place) -> Value {
+    json!({"physicalLocation": {
+        "artifactLocation": {"uri": uri(Path::new(&place.file))},
+        "region": {"startLine": place.line, "startColumn": place.column},
+    }})
+}
+
+/// A relative path stays relative, which is how code scanning finds the file in its repository.
+fn uri(path: &Path) -> String {
+    let escape = |text: &str| text.replace('[', "%5B").replace(']', "%5D").replace('|', "%7C");
+    if let Ok(url) = Url::from_file_path(path) {
+        return escape(url.as_str());
+    }
+    let segments = path.iter().filter(|segment| *segment != ".").map(|segment| {
+        url::form_urlencoded::byte_serialize(segment.as_encoded_bytes())
+            .collect::<String>()
+            .replace('+', "%20")
+    });
+    segments.collect::<Vec<_>>().join("/")
+}

@@ -1,0 +1,181 @@
+//! The report for people.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anstyle::{AnsiColor, Style};
+use kso_analysis::explain::{Move, story};
+use kso_analysis::phrase::{count, observation, reach, show};
+use kso_analysis::{Limits, Verdict};
+use kso_verify::Witness;
+
+use super::Report;
+use crate::Status;
+use crate::check::Checked;
+use crate::problem::{Problem, print_all};
+
+const SHOWN_STEPS: usize = 30;
+const SHOWN_MOVES: usize = 8;
+/// An explanation needs a system's product, which the verdict may have done without.
+const EXPLAINING: Limits = Limits { time: Duration::from_secs(2), memory_mib: 256 };
+
+const BOLD: Style = Style::new().bold();
+const DIM: Style = Style::new().dimmed();
+
+pub struct Text {
+    limits: Limits,
+    statuses: Vec<Status>,
+    /// The last witness explained, and its check.
+    explained: Option<(Arc<Witness>, String)>,
+}
+
+impl Text {
+    pub fn new(limits: Limits) -> Self {
+        let limits =
+            Limits { memory_mib: limits.memory_mib.min(EXPLAINING.memory_mib), ..EXPLAINING };
+        Self { limits, statuses: Vec::new(), explained: None }
+    }
+
+    fn explain(
+        &self,
+        out: &mut impl Write,
+        checked: &Checked,
+        witness: &Witness,
+    ) -> io::Result<()> {
+        let Checked { input, block, check, .. } = checked;
+        let story = story(&input.analysis, block, check, witness, &self.limits.budget());
+        if !witness.observation.is_empty() {
+            writeln!(
+                out,
+                "  The intruder sees: {BOLD}{}{BOLD:#}",
+                observation(&block.model, witness, 2 * SHOWN_STEPS)
+            )?;
+        }
+        let skipped = story.steps.len().saturating_sub(SHOWN_STEPS);
+        if skipped > 0 {
+            writeln!(
+                out,
+                "  {DIM}({} left out; --format json has the whole run){DIM:#}",
+                count(skipped, "step")
+            )?;
+        }
+        for (at, step) in story.steps.iter().enumerate().skip(skipped) {
+            let secret = if step.visits_secret { "  ← the secret" } else { "" };
+            let path = match step.moves.first() {
+                Some(first) => path(&first.source.name, &step.moves),
+                None => show(&step.state.name).into_owned(),
+            };
+            writeln!(
+                out,
+                "  {at:>3}. {}\n       {DIM}really: {path}{DIM:#}{secret}",
+                step.sentence
+            )?;
+        }
+        writeln!(out, "  {}", story.conclusion)?;
+        if !witness.minimal {
+            writeln!(out, "  {DIM}A shorter witness may exist.{DIM:#}")?;
+        }
+        writeln!(out)
+    }
+}
+
+fn path(start: &str, moves: &[Move]) -> String {
+    let hops = moves.iter().take(SHOWN_MOVES).map(|hop| {
+        let unseen = if hop.hidden { " (unseen)" } else { "" };
+        format!(" -{}{unseen}-> {}", show(&hop.event), show(&hop.target.name))
+    });
+    let end = moves
+        .get(SHOWN_MOVES..)
+        .and_then(<[Move]>::last)
+        .map(|last| format!(" … {}", show(&last.target.name)));
+    show(start).into_owned() + &hops.collect::<String>() + &end.unwrap_or_default()
+}
+
+/// The verdict in one line.
+pub fn headline(checked: &Checked) -> String {
+    let Checked { input, block, check, verdict } = checked;
+    let (colour, sign, claim) = match verdict {
+        Verdict::Opaque { up_to, exact } => {
+            let reach =
+                (*exact || *up_to > check.k()).then(|| format!(" · {}", reach(*up_to, *exact)));
+            (
+                AnsiColor::Green,
+                '✓',
+                format!("is {}{}", check.adjective(), reach.unwrap_or_default()),
+            )
+        }
+        Verdict::Leak(_) => {
+            (AnsiColor::Red, '✗', format!("leaks: it is not {}", check.adjective()))
+        }
+        Verdict::Undecided { .. } => {
+            let reason = checked.reason().unwrap_or_default();
+            (
+                AnsiColor::Yellow,
+                '?',
+                format!("is undecided (unknown) for {}: {reason}", check.noun()),
+            )
+        }
+    };
+    let (style, file) = (colour.on_default().bold(), input.source.path.display());
+    let (name, line) = (show(&block.model.name), block.line_of(check) + 1);
+    format!("{style}{sign}{style:#} {BOLD}{name}{BOLD:#} {claim}  {DIM}{file}:{line}{DIM:#}")
+}
+
+impl Report for Text {
+    fn problems(&mut self, problems: Vec<Problem>) -> io::Result<()> {
+        print_all(&problems).map(drop)
+    }
+
+    fn result(&mut self, checked: &Checked) -> io::Result<()> {
+        let mut out = anstream::stdout().lock();
+        self.statuses.push(checked.status());
+        writeln!(out, "{}", headline(checked))?;
+        let Verdict::Leak(witness) = &checked.verdict else { return Ok(()) };
+        if let Some((_, check)) =
+            self.explained.as_ref().filter(|(last, _)| Arc::ptr_eq(last, witness))
+        {
+            return writeln!(out, "  The witness is that of {check}, above.\n");
+        }
+        self.explained = Some((witness.clone(), checked.check.noun()));
+        self.explain(&mut out, checked, witness)
+    }
+
+    fn finish(&mut self) -> io::Result<()> {
+        if self.statuses.len() < 2 {
+            return Ok(());
+        }
+        let kinds = [
+            (Status::Fine, "holding"),
+            (Status::Failed, "leaking"),
+            (Status::Undecided, "undecided"),
+        ];
+        let tallies =
+            kinds.map(|(kind, word)| (self.statuses.iter().filter(|&&s| s == kind).count(), word));
+        let tallies: Vec<_> =
+            tallies.iter().filter(|(n, _)| *n > 0).map(|(n, word)| format!("{n} {word}")).collect();
+        writeln!(
+            anstream::stdout(),
+            "{}: {}",
+            count(self.statuses.len(), "check"),
+            tallies.join(", ")
+        )
+    }
+}
+
+/// The first row is the head.
+pub fn print_table(rows: &[Vec<String>]) -> io::Result<()> {
+    const WIDEST: usize = 60;
+    let width = |column: usize| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST)
+    };
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let mut out = anstream::stdout().lock();
+    for (at, row) in rows.iter().enumerate() {
+        let line: String =
+            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        let style = if at == 0 { BOLD } else { Style::new() };
+        writeln!(out, "{style}{}{style:#}", line.trim_end())?;
+    }
+    Ok(())
+}
