@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use kso_automata::{Budget, Stop};
-use kso_formats::{Format, View, Viewed, Written, write, write_kso};
+use kso_formats::{Format, View, Viewed, Written, refusal, write, write_kso};
 use kso_syntax::{in_quotes, quote};
 
 use crate::flat::Flat;
+use crate::import::Content;
 use crate::input::model_name;
+use crate::model::Machine;
 use crate::phrase::show;
 use crate::{Block, Source};
 
@@ -62,9 +64,12 @@ pub fn export(
     budget: &Budget,
 ) -> Result<Written, String> {
     let (_, viewed) = viewed(block, view, budget)?;
+    if let Some(why) = refusal(&viewed.model, format) {
+        return Err(why);
+    }
     let checks: Vec<_> =
         block.model.checks.iter().map(|check| check.property.to_string()).collect();
-    Ok(match (format, view) {
+    let mut written = match (format, view) {
         (Format::Kso, View::Model) => write_kso(&viewed.model, &checks),
         (Format::Fsm | Format::Gen, View::Model) if !checks.is_empty() => {
             let mut written = write(&viewed.model, format);
@@ -75,7 +80,25 @@ pub fn export(
             written
         }
         _ => write(&viewed.model, format),
-    })
+    };
+    if matches!(format, Format::Kso | Format::Fsm | Format::Gen) {
+        for loss in block.model.parts().iter().flat_map(|(_, part)| import_losses(part)) {
+            if !written.losses.contains(loss) {
+                written.losses.push(loss.clone());
+            }
+        }
+    }
+    Ok(written)
+}
+
+/// What the `.fsm` or `.gen` file at the end of the imports holds, and the model does not.
+fn import_losses(machine: &Machine) -> &[String] {
+    let import = machine.import.as_ref().and_then(|loaded| loaded.result.as_ref().ok());
+    match import.map(|import| &import.content) {
+        Some(Content::Foreign(imported)) => &imported.losses,
+        Some(Content::Block { model, .. }) => model.machine().map_or(&[], import_losses),
+        None => &[],
+    }
 }
 
 /// A `.kso` file for the folder of `source` that imports it.
