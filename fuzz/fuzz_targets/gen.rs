@@ -1,0 +1,5 @@
+#![no_main]
+
+use kso_formats::{Format, read_gen};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| kso_fuzz::check_reader(bytes, read_gen, Format::Gen));

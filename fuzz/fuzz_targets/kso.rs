@@ -1,0 +1,78 @@
+//! Parses, analyses, formats and converts a document, and asks the editor's features about it.
+
+#![no_main]
+
+use std::time::Duration;
+
+use kso_analysis::{Analysis, Position, apply, editor, export::export};
+use kso_automata::Budget;
+use kso_formats::{Format, View, decode};
+use kso_fuzz::{analyse, meaning};
+use kso_syntax::{Tree, format_text};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(decoded) = decode(bytes.to_vec()) else { return };
+    let analysis = analyse(Tree::parse(&decoded.text), None);
+    check_diagnostics(&analysis);
+    use_editor(&analysis, bytes.len());
+    if !analysis.has_errors() {
+        check_formatting(&decoded.text, &analysis);
+        check_conversion(&analysis);
+    }
+});
+
+/// Slicing panics on a span that is outside its line or inside a character.
+fn check_diagnostics(analysis: &Analysis) {
+    for diagnostic in &analysis.diagnostics {
+        let related = diagnostic.related.iter().map(|(location, _)| location);
+        for location in related.chain([&diagnostic.location]) {
+            location.span.of(analysis.line_text(location));
+        }
+        for fix in &diagnostic.fixes {
+            assert_ne!(apply(&analysis.tree, &fix.edits), *analysis.tree, "{fix:?} does nothing");
+        }
+    }
+}
+
+fn use_editor(analysis: &Analysis, pick: usize) {
+    let lines = analysis.tree.lines();
+    editor::dimming(analysis);
+    editor::folds(analysis);
+    editor::outline(analysis, 100, |_| true);
+    editor::highlights(analysis, 0..lines.len() as u32);
+    let line = pick % lines.len();
+    let text = lines[line].text();
+    for column in text.char_indices().map(|(at, _)| at).chain([text.len()]).take(30) {
+        let position = Position { line: line as u32, column: column as u32 };
+        editor::completions(analysis, position);
+        editor::definition(analysis, position);
+        editor::references(analysis, position, true);
+        if column == pick % 30
+            && let Ok(edits) = editor::rename(analysis, position, "a new name")
+        {
+            let renamed = analyse(apply(&analysis.tree, &edits), None);
+            assert!(analysis.has_errors() || !renamed.has_errors(), "{:?}", renamed.diagnostics);
+        }
+    }
+}
+
+fn check_formatting(text: &str, analysis: &Analysis) {
+    let once = format_text(text, &analysis.tree);
+    let formatted = analyse(Tree::parse(&once), None);
+    assert!(!formatted.has_errors(), "{once:?}");
+    assert_eq!(meaning(&formatted), meaning(analysis));
+    assert_eq!(format_text(&once, &formatted.tree), once);
+}
+
+fn check_conversion(analysis: &Analysis) {
+    let budget = Budget::new(Duration::from_secs(1), 1 << 16);
+    for block in &analysis.blocks {
+        let Ok(written) = export(block, View::Model, Format::Kso, &budget) else { continue };
+        let again = analyse(Tree::parse(&written.text), None);
+        assert!(!again.has_errors(), "{:?} in {}", again.diagnostics, written.text);
+        if written.losses.is_empty() {
+            let all = Budget::default();
+            assert_eq!(again.blocks[0].model.size(&all), block.model.size(&all));
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! A `.kso` document among files that exist only in memory.
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use kso_analysis::{Additions, Analysis, Files, Source, Unreadable};
+use kso_syntax::Tree;
+
+struct Folder;
+
+static SOURCES: LazyLock<[Arc<Source>; 3]> = LazyLock::new(|| {
+    let files = [
+        ("a.fsm", include_str!("../../server/formats/tests/fixtures/vault.fsm")),
+        ("a.gen", include_str!("../../server/formats/tests/fixtures/vault.gen")),
+        ("a.kso", "automaton A from \"a.gen\" {\nsecret vault\n}\nautomaton B from \"a.kso\" {}"),
+    ];
+    files.map(|(path, text)| Arc::new(Source::new(path.into(), text.into())))
+});
+
+impl Files for Folder {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Unreadable> {
+        let source = SOURCES.iter().find(|source| source.path == path);
+        source.cloned().ok_or_else(|| "there is no such file".to_owned().into())
+    }
+}
+
+pub fn analyse(tree: Tree, previous: Option<&Analysis>) -> Analysis {
+    let path = Some(Path::new("main.kso"));
+    Analysis::new(Arc::new(tree), path, &Folder, &Additions::default(), previous)
+}
+
+/// All that the verdicts depend on, and nothing of where it stands in the text.
+pub fn meaning(analysis: &Analysis) -> impl PartialEq + std::fmt::Debug {
+    let blocks = analysis.blocks.iter().map(|block| {
+        let model = &block.model;
+        let checks: Vec<_> = model.checks.iter().map(|check| check.property.clone()).collect();
+        (model.name.clone(), model.events.to_vec(), model.labels.to_vec(), checks, block.plant())
+    });
+    blocks.collect::<Vec<_>>()
+}

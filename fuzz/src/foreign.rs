@@ -1,0 +1,66 @@
+//! What the targets for other tools' files hold every input to.
+
+use std::collections::HashSet;
+
+use kso_automata::NamedAutomaton;
+use kso_formats::{Format, Imported, Message, Place, decode, write};
+
+type Reader = fn(&str) -> Result<Imported, Message>;
+
+/// Decoding loses nothing, places lie in the text, and what is read survives being written.
+pub fn check_reader(bytes: &[u8], read: Reader, format: Format) {
+    let Ok(decoded) = decode(bytes.to_vec()) else { return };
+    let text = &decoded.text;
+    if !text.trim_start().starts_with("<?xml") {
+        // Some declared encodings have two spellings of a character.
+        assert_eq!(decoded.encoding.encode(text).as_deref(), Some(bytes));
+    }
+    let lines = text.replace("\r\n", "\n");
+    let widths: Vec<_> = lines.split(['\r', '\n']).map(|line| line.chars().count()).collect();
+    let check_place = |at: Place| assert!(at.column as usize <= widths[at.line as usize]);
+
+    let imported = match read(text) {
+        Ok(imported) => imported,
+        Err(error) => {
+            assert!(!error.text.contains(char::is_control));
+            return check_place(error.place);
+        }
+    };
+    let model = &imported.model;
+    if model.states.len() > 1000 {
+        return;
+    }
+    assert_eq!(imported.state_places.len(), model.automaton.state_count());
+    assert_eq!(imported.event_places.len(), model.automaton.event_count());
+    imported.state_places.iter().chain(&imported.event_places).copied().for_each(check_place);
+    imported.transition_places.iter().for_each(|&(_, place)| check_place(place));
+    imported.notes.iter().for_each(|note| check_place(note.place));
+    check_names(&model.states);
+    check_names(&model.events);
+
+    let written = write(model, format);
+    let again = read(&written.text).expect("a written file is readable").model;
+    assert_eq!(sizes(&again), sizes(model));
+    if written.losses.is_empty() {
+        assert_eq!(write(&again, format).text.len(), written.text.len());
+        assert_eq!((&again.states, &again.marked), (&model.states, &model.marked));
+    }
+    write(model, Format::Kso);
+    write(model, Format::Dot);
+    if model.automaton.transition_count() + model.states.len() < 12 {
+        write(model, Format::Tikz);
+    }
+}
+
+fn check_names(names: &[String]) {
+    assert_eq!(names.iter().collect::<HashSet<_>>().len(), names.len());
+    for name in names {
+        assert!(!name.is_empty() && !name.contains(['\r', '\n']));
+        assert_eq!(kso_syntax::nfc(name), *name);
+    }
+}
+
+fn sizes(model: &NamedAutomaton) -> [usize; 3] {
+    let automaton = &model.automaton;
+    [automaton.state_count(), automaton.transition_count(), automaton.initial().len()]
+}
