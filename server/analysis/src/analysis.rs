@@ -55,7 +55,8 @@ impl Block {
         checks.binary_search_by_key(&line, |check| self.line_of(check)).ok().map(|at| &checks[at])
     }
 
-    pub(crate) fn verifiable(&self) -> Result<Plant, String> {
+    /// [`Block::plant`], or what to tell the user.
+    pub fn verifiable(&self) -> Result<Plant, String> {
         let culprit = self.blocked_by.as_deref().unwrap_or_default();
         self.plant()
             .ok_or_else(|| format!("fix the errors in {} first", crate::phrase::show(culprit)))

@@ -7,7 +7,7 @@ use kso_automata::{Budget, Stop};
 use kso_verify::{Outcome, Witness};
 
 /// What a search may spend.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Limits {
     pub time: Duration,
     pub memory_mib: usize,
@@ -16,6 +16,10 @@ pub struct Limits {
 impl Limits {
     pub fn budget(self) -> Budget {
         Budget::new(self.time, self.memory_mib.saturating_mul(1 << 20))
+    }
+
+    pub fn at_most(self, other: Self) -> Self {
+        Self { time: self.time.min(other.time), memory_mib: self.memory_mib.min(other.memory_mib) }
     }
 
     /// Which limit `stop` met.

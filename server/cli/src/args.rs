@@ -40,6 +40,12 @@ pub enum Command {
     Observe(ObserveArgs),
     /// Propose verified changes that mend each leak, as diffs; changes no file
     Repair(RepairArgs),
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted for editors that pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -25,7 +25,7 @@ enum Status {
     #[default]
     Fine,
     Undecided,
-    /// A leak, or a file that `fmt --check` would change.
+    /// A leak, a file that `fmt --check` would change, or a server that ends without `shutdown`.
     Failed,
     Error,
 }
@@ -59,6 +59,9 @@ fn dispatch(command: Command) -> io::Result<Status> {
         Command::Fmt(args) => fmt::run(&args),
         Command::Observe(args) => observe::run(&args),
         Command::Repair(args) => repair::run(&args),
+        Command::Lsp { .. } => {
+            kso_lsp::serve().map(|orderly| if orderly { Status::Fine } else { Status::Failed })
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "kso", &mut script);

@@ -1,1 +1,25 @@
-//! The language server.
+//! The language server: documents, scheduling, and conversion to and from the protocol.
+//!
+//! One thread runs the protocol and never waits for anything; analyses and searches run on others.
+
+mod backend;
+mod buffers;
+mod client;
+mod convert;
+mod document;
+mod publish;
+mod requests;
+mod search;
+mod server;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod text;
+mod transport;
+mod watch;
+
+/// Serves standard input and output until `exit`, the end of the input, or the editor's death.
+/// Returns whether `shutdown` came first.
+pub fn serve() -> std::io::Result<bool> {
+    transport::serve(std::io::stdin(), std::io::stdout(), server::Workers::default())
+}

@@ -235,7 +235,9 @@ impl Offers<'_> {
         kind: CompletionKind,
         detail: impl FnOnce() -> String,
     ) {
-        if self.completions.truncated || !self.fits(qualifier.chars().chain(name.chars())) {
+        if self.completions.truncated
+            || !matches(&self.typed, qualifier.chars().chain(name.chars()))
+        {
             return;
         }
         let (label, text) = match qualifier {
@@ -245,10 +247,10 @@ impl Offers<'_> {
         self.completions.items.push(Completion { label, text, kind, detail: detail() });
         self.completions.truncated = self.completions.items.len() == MAX_COMPLETIONS;
     }
+}
 
-    /// Whether what is typed occurs in `name`, in order and in any letter case, as editors match.
-    fn fits(&self, name: impl Iterator<Item = char>) -> bool {
-        let mut name = name.flat_map(char::to_lowercase);
-        self.typed.chars().all(|typed| name.any(|c| c == typed))
-    }
+/// Whether `typed`, in lower case, occurs in `name` in order, as editors match.
+pub fn matches(typed: &str, name: impl Iterator<Item = char>) -> bool {
+    let mut name = name.flat_map(char::to_lowercase);
+    typed.chars().all(|typed| name.any(|c| c == typed))
 }

@@ -82,6 +82,7 @@ fn verdicts(analysis: &Analysis, block: &Block, findings: &Findings) -> Vec<Lens
             }
             Some(Verdict::Undecided { stop, limits, proved_up_to }) => {
                 let cause = match stop {
+                    Stop::Cancelled if findings.has_failed => "internal error".to_owned(),
                     Stop::Time => format!("undecided after {} s", limits.time.as_secs_f64()),
                     Stop::Memory => format!("undecided within {} MiB", limits.memory_mib),
                     Stop::Cancelled => "cancelled".to_owned(),

@@ -12,7 +12,7 @@ mod results;
 mod symbol;
 mod tokens;
 
-pub use completion::{Completion, CompletionKind, Completions, completions};
+pub use completion::{Completion, CompletionKind, Completions, completions, matches};
 pub use dimming::dimming;
 pub use hover::{Hover, hover};
 pub use leaks::{leak, leaks};

@@ -1,20 +1,21 @@
 //! What the searches have found for a block so far.
 
 use kso_automata::Stop;
-use kso_verify::{INFINITY, Notion};
 use serde::Serialize;
 
-use crate::{Analysis, Block, Check, Knowledge, Size, Verdict};
+use crate::{Analysis, Check, Knowledge, Size, Verdict};
 
 /// True of the block as it stands, except for `before`.
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
-    /// By [`Notion`].
+    /// By notion.
     pub knowledge: [Knowledge; 3],
     /// Of a system; `None` while it is being composed.
     pub size: Option<Result<Size, Stop>>,
     /// For each check, its last verdict in an earlier version of the text.
     pub before: Vec<Option<&'static str>>,
+    /// A search crashed.
+    pub has_failed: bool,
 }
 
 impl Findings {
@@ -24,20 +25,7 @@ impl Findings {
     }
 }
 
-impl Block {
-    /// The values of k to search for, in ascending order: those of the checks, and ∞ to see how far opacity reaches.
-    pub fn wanted(&self, notion: Notion) -> Vec<u64> {
-        let defaults = self.model.default_checks();
-        let asked =
-            self.model.checks.iter().chain(&defaults).filter(|check| check.notion() == notion);
-        let mut ks: Vec<u64> = asked.flat_map(|check| [check.k(), INFINITY]).collect();
-        ks.sort_unstable();
-        ks.dedup();
-        ks
-    }
-}
-
-#[derive(Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Status {
     pub errors: usize,
     pub verifying: usize,

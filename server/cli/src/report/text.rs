@@ -32,9 +32,7 @@ pub struct Text {
 
 impl Text {
     pub fn new(limits: Limits) -> Self {
-        let limits =
-            Limits { memory_mib: limits.memory_mib.min(EXPLAINING.memory_mib), ..EXPLAINING };
-        Self { limits, statuses: Vec::new(), explained: None }
+        Self { limits: limits.at_most(EXPLAINING), statuses: Vec::new(), explained: None }
     }
 
     fn explain(

@@ -1,0 +1,284 @@
+//! The protocol's methods, each handed straight on.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+use tower_lsp::{LanguageServer, LspService};
+
+use crate::client::Abilities;
+use crate::requests::{actions, editing, navigation, panel, verdicts};
+use crate::server::Server;
+
+pub struct Backend(Arc<Server>);
+
+impl Backend {
+    pub fn service(server: Arc<Server>) -> LspService<Self> {
+        LspService::build(|_| Self(server))
+            .custom_method("window/workDoneProgress/cancel", Self::cancel_progress)
+            .custom_method("kso/graph", Self::graph)
+            .custom_method("kso/witness", Self::witness)
+            .custom_method("kso/observe", Self::observe)
+            .custom_method("kso/export", Self::export)
+            .custom_method("kso/import", Self::import)
+            .finish()
+            .0
+    }
+
+    async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
+        verdicts::cancel_progress(&self.0, &params.token);
+    }
+
+    async fn graph(&self, params: panel::Params) -> Result<Value> {
+        panel::graph(&self.0, params).await
+    }
+
+    async fn witness(&self, params: panel::Params) -> Result<Value> {
+        panel::witness(&self.0, params).await
+    }
+
+    async fn observe(&self, params: panel::Params) -> Result<Value> {
+        panel::observe(&self.0, params).await
+    }
+
+    async fn export(&self, params: panel::Params) -> Result<Value> {
+        panel::export(&self.0, params).await
+    }
+
+    async fn import(&self, params: panel::Params) -> Result<Value> {
+        panel::import(&self.0, params).await
+    }
+
+    /// A process that cannot be seen from here, as in a container, leaves the end of the input to tell.
+    fn end_with(&self, process: u32) {
+        let server = self.0.clone();
+        if let Some(mut editor) =
+            i32::try_from(process).ok().and_then(|id| waitpid_any::WaitHandle::open(id).ok())
+        {
+            std::thread::spawn(move || editor.wait().map(|()| server.quit.notify_one()));
+        }
+    }
+}
+
+fn capabilities(can: Abilities) -> ServerCapabilities {
+    let tokens = SemanticTokensOptions {
+        legend: editing::token_legend(),
+        range: Some(true),
+        full: Some(SemanticTokensFullOptions::Bool(true)),
+        ..Default::default()
+    };
+    let folders = WorkspaceFoldersServerCapabilities {
+        supported: Some(true),
+        change_notifications: Some(OneOf::Left(true)),
+    };
+    ServerCapabilities {
+        position_encoding: Some(PositionEncodingKind::new(can.encoding.name())),
+        text_document_sync: Some(TextDocumentSyncKind::INCREMENTAL.into()),
+        hover_provider: Some(true.into()),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: Some(vec!["-".to_owned(), ".".to_owned()]),
+            ..Default::default()
+        }),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        folding_range_provider: Some(true.into()),
+        rename_provider: Some(OneOf::Right(RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        })),
+        code_action_provider: Some(CodeActionProviderCapability::Options(CodeActionOptions {
+            code_action_kinds: Some(vec![CodeActionKind::QUICKFIX]),
+            ..Default::default()
+        })),
+        semantic_tokens_provider: Some(tokens.into()),
+        execute_command_provider: Some(ExecuteCommandOptions {
+            commands: verdicts::COMMANDS.map(str::to_owned).to_vec(),
+            ..Default::default()
+        }),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(folders),
+            file_operations: None,
+        }),
+        ..Default::default()
+    }
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Backend {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let can = Abilities::of(&params.capabilities);
+        self.0.client.introduce(can);
+        self.0.configure(&params.initialization_options.unwrap_or_default());
+        let folders = params
+            .workspace_folders
+            .map(|folders| folders.into_iter().map(|folder| folder.uri).collect());
+        let folders: Vec<Url> = folders.unwrap_or_else(|| params.root_uri.into_iter().collect());
+        self.0.folders.lock().extend(folders.iter().filter_map(|uri| uri.to_file_path().ok()));
+        params.process_id.into_iter().for_each(|process| self.end_with(process));
+        let info = ServerInfo {
+            name: "kso".to_owned(),
+            version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+        };
+        Ok(InitializeResult { capabilities: capabilities(can), server_info: Some(info) })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        if self.0.client.can().file_watching {
+            let method = "workspace/didChangeWatchedFiles";
+            let options = json!({"watchers": [{"globPattern": "**/*.{kso,fsm,gen}"}]});
+            let registrations = json!({"registrations": [{"id": method, "method": method, "registerOptions": options}]});
+            drop(self.0.client.request("client/registerCapability", Some(registrations)));
+        }
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.0.close_all();
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        self.0.open(params.text_document);
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.0.change(&params);
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.0.close(&params.text_document.uri);
+    }
+
+    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {
+        self.0.files_changed();
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let paths = |folders: &[WorkspaceFolder]| -> Vec<_> {
+            folders.iter().filter_map(|f| f.uri.to_file_path().ok()).collect()
+        };
+        let mut folders = self.0.folders.lock();
+        folders.retain(|folder| !paths(&params.event.removed).contains(folder));
+        folders.extend(paths(&params.event.added));
+    }
+
+    /// Some editors send the settings; others only say that they have changed.
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        if params.settings.as_object().is_some_and(|settings| !settings.is_empty()) {
+            self.0.configure(&params.settings);
+        } else if self.0.client.can().configuration {
+            let asked = self
+                .0
+                .client
+                .request("workspace/configuration", Some(json!({"items": [{"section": "kso"}]})));
+            if let Some(answer) = asked.await.ok().flatten().filter(|answer| answer[0].is_object())
+            {
+                self.0.configure(&answer[0]);
+            }
+        }
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        Ok(verdicts::lenses(&self.0, &params.text_document.uri).await)
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        Ok(verdicts::hover(&self.0, params.text_document_position_params).await)
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        verdicts::execute(&self.0, params).await.map(|()| None)
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        actions::actions(&self.0, params).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        Ok(self.0.answer_at(params.text_document_position, editing::completion).await.flatten())
+    }
+
+    async fn prepare_rename(
+        &self,
+        at: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        self.0.answer_at(at, editing::prepare_rename).await.unwrap_or(Ok(None))
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let RenameParams { text_document_position: at, new_name, .. } = params;
+        self.0
+            .answer_at(at, move |view, position| editing::rename(view, position, &new_name))
+            .await
+            .transpose()
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        Ok(self.0.answer(&params.text_document.uri, editing::format).await.flatten())
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        Ok(self
+            .0
+            .answer(&params.text_document.uri, |view| editing::tokens(view, 0..u32::MAX).into())
+            .await)
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        let lines = params.range.start.line..params.range.end.line.saturating_add(1);
+        Ok(self
+            .0
+            .answer(&params.text_document.uri, |view| editing::tokens(view, lines).into())
+            .await)
+    }
+
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        Ok(self.0.answer_at(params.text_document_position_params, navigation::definition).await)
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let with_definition = params.context.include_declaration;
+        let find =
+            move |view: &_, position| navigation::references(view, position, with_definition);
+        Ok(self.0.answer_at(params.text_document_position, find).await)
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        Ok(self.0.answer_at(params.text_document_position_params, navigation::highlights).await)
+    }
+
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
+        Ok(self.0.answer(&params.text_document.uri, navigation::document_symbols).await)
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        Ok(self.0.answer(&params.text_document.uri, navigation::folds).await)
+    }
+
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<Vec<SymbolInformation>>> {
+        Ok(Some(navigation::workspace_symbols(&self.0, params.query).await))
+    }
+}

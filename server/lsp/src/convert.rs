@@ -1,0 +1,162 @@
+//! Between the analysis's lines and bytes and the protocol's types.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use kso_analysis as kso;
+use kso_syntax::Span;
+use tower_lsp::lsp_types::*;
+
+use crate::client::Abilities;
+use crate::document::Snapshot;
+
+/// What a position's `character` counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Encoding {
+    Utf8,
+    #[default]
+    Utf16,
+    Utf32,
+}
+
+impl Encoding {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "utf-8",
+            Self::Utf16 => "utf-16",
+            Self::Utf32 => "utf-32",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|encoding| encoding.name() == name)
+    }
+
+    fn char_width(self, c: char) -> usize {
+        match self {
+            Self::Utf8 => c.len_utf8(),
+            Self::Utf16 => c.len_utf16(),
+            Self::Utf32 => 1,
+        }
+    }
+
+    pub fn width(self, text: &str) -> u32 {
+        (if text.is_ascii() { text.len() } else { text.chars().map(|c| self.char_width(c)).sum() })
+            as u32
+    }
+
+    /// The byte at which the character at `column` starts.
+    fn byte(self, line: &str, column: u32) -> u32 {
+        let mut width = 0;
+        let mut past = line.char_indices().skip_while(|&(_, c)| {
+            width += self.char_width(c);
+            width <= column as usize
+        });
+        past.next().map_or(line.len(), |(at, _)| at) as u32
+    }
+
+    pub fn range(self, text: &str, line: u32, span: Span) -> Range {
+        let at =
+            |byte: u32| Position::new(line, self.width(text.get(..byte as usize).unwrap_or(text)));
+        Range::new(at(span.start), at(span.end))
+    }
+}
+
+/// Without `..` in it, so that an editor knows the file again.
+pub fn file_uri(path: &Path) -> Option<Url> {
+    Url::parse(Url::from_file_path(path).ok()?.as_str()).ok()
+}
+
+/// One version of a document, as one client sees it.
+#[derive(Clone)]
+pub struct View {
+    pub uri: Url,
+    pub snapshot: Arc<Snapshot>,
+    pub can: Abilities,
+}
+
+impl View {
+    pub fn analysis(&self) -> &kso::Analysis {
+        &self.snapshot.analysis
+    }
+
+    pub fn line(&self, number: u32) -> &str {
+        self.analysis().tree.line(number).map_or("", |line| line.text())
+    }
+
+    pub fn cursor(&self, position: Position) -> kso::Position {
+        kso::Position {
+            line: position.line,
+            column: self.can.encoding.byte(self.line(position.line), position.character),
+        }
+    }
+
+    pub fn span(&self, line: u32, span: Span) -> Range {
+        self.can.encoding.range(self.line(line), line, span)
+    }
+
+    pub fn range(&self, location: &kso::Location) -> Range {
+        self.can.encoding.range(self.analysis().line_text(location), location.line, location.span)
+    }
+
+    pub fn location(&self, location: &kso::Location) -> Option<Location> {
+        let uri = location
+            .file
+            .as_ref()
+            .map_or_else(|| Some(self.uri.clone()), |file| file_uri(&file.path))?;
+        Some(Location::new(uri, self.range(location)))
+    }
+
+    pub fn diagnostic(&self, diagnostic: &kso::Diagnostic) -> Diagnostic {
+        let related = diagnostic.related.iter().filter_map(|(location, message)| {
+            Some(DiagnosticRelatedInformation {
+                location: self.location(location)?,
+                message: message.clone(),
+            })
+        });
+        Diagnostic {
+            range: self.range(&diagnostic.location),
+            severity: Some(match diagnostic.severity {
+                kso::Severity::Error => DiagnosticSeverity::ERROR,
+                kso::Severity::Warning => DiagnosticSeverity::WARNING,
+                kso::Severity::Note => DiagnosticSeverity::INFORMATION,
+                kso::Severity::Unused => DiagnosticSeverity::HINT,
+            }),
+            code: Some(NumberOrString::String(diagnostic.code.to_owned())),
+            source: Some("kso".to_owned()),
+            message: diagnostic.message.clone(),
+            related_information: Some(related.collect::<Vec<_>>())
+                .filter(|related| !related.is_empty()),
+            tags: (diagnostic.severity == kso::Severity::Unused)
+                .then(|| vec![DiagnosticTag::UNNECESSARY]),
+            ..Diagnostic::default()
+        }
+    }
+
+    pub fn text_edits(&self, edits: &[kso::Edit]) -> Vec<TextEdit> {
+        let at =
+            |at: kso::Position| self.span(at.line, Span { start: at.column, end: at.column }).start;
+        let edit = |edit: &kso::Edit| TextEdit {
+            range: Range::new(at(edit.start), at(edit.end)),
+            new_text: edit.text.replace('\n', self.snapshot.line_end),
+        };
+        edits.iter().map(edit).collect()
+    }
+
+    /// With its version where possible, so that the editor refuses it for any other text.
+    pub fn workspace_edit(&self, edits: &[kso::Edit]) -> WorkspaceEdit {
+        let (uri, edits) = (self.uri.clone(), self.text_edits(edits));
+        if !self.can.versioned_edits {
+            return WorkspaceEdit::new(HashMap::from([(uri, edits)]));
+        }
+        let edit = TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier::new(uri, self.snapshot.version),
+            edits: edits.into_iter().map(OneOf::Left).collect(),
+        };
+        WorkspaceEdit {
+            document_changes: Some(DocumentChanges::Edits(vec![edit])),
+            ..WorkspaceEdit::default()
+        }
+    }
+}

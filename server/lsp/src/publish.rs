@@ -1,0 +1,135 @@
+//! Keeps the editor up to date with one document.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use kso_analysis::editor::{Findings, Status, dimming, leaks};
+use kso_analysis::{Diagnostic, Location, Severity};
+use serde_json::{Value, json};
+use tokio::time::Instant;
+
+use crate::convert::View;
+use crate::document::Document;
+use crate::search;
+use crate::server::{Server, off_thread};
+
+/// Runs for as long as the document is open, and sleeps while nothing changes.
+pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
+    let mut changes = document.subscribe();
+    let mut shown = Shown::default();
+    while !document.closed.is_cancelled() {
+        let snapshot = document.analyse(&server, document.revision()).await;
+        if !snapshot.is_current() {
+            continue;
+        }
+        let view = View { uri: document.uri.clone(), snapshot, can: server.client.can() };
+        if shown.is_new(&view) && shown.watch_imports(&server, &view) {
+            document.revise(None);
+            continue;
+        }
+        // Waiting a moment for quick verdicts keeps a leak from blinking off and on. Errors do not wait.
+        let grace = if view.analysis().has_errors() { Default::default() } else { search::GRACE };
+        search::settle(&server, &document, &view.snapshot, grace).await;
+        changes.mark_unchanged();
+        if !view.snapshot.is_current() {
+            continue;
+        }
+
+        let started = Instant::now();
+        let (findings, failures) =
+            (search::findings(&document, &view.snapshot), search::failures(&view.snapshot));
+        let news = document.searches.lock().news();
+        let reporter = view.clone();
+        let report = off_thread(move || report(&reporter, &findings, &failures)).await;
+        if view.snapshot.is_current() {
+            shown.update(&server, &view, report, news);
+            drop(view);
+            let cost = started.elapsed();
+            let _ = changes.changed().await;
+            // With thousands of models, results come faster than it pays to publish them.
+            if cost.as_millis() >= 10 && document.revision().snapshot().is_some() {
+                tokio::time::sleep(cost).await;
+            }
+        }
+    }
+}
+
+#[derive(Default, PartialEq)]
+struct Report {
+    diagnostics: Value,
+    status: Status,
+    version: Option<i32>,
+}
+
+fn report(view: &View, findings: &[Findings], failures: &[(usize, String)]) -> Report {
+    let analysis = view.analysis();
+    let error =
+        |location, message| Diagnostic::new(Severity::Error, "not-verified", location, message);
+    let whole = view.snapshot.failure.iter().map(|why| {
+        error(
+            Location::here(0, Default::default()),
+            format!("this document is not verified: {why}"),
+        )
+    });
+    let single = failures
+        .iter()
+        .map(|(block, why)| error(analysis.title(&analysis.blocks[*block]), why.clone()));
+    let mut found: Vec<_> = whole.chain(single).collect();
+    let mut status = Status::of(analysis, findings);
+    status.errors += found.len();
+    found.extend(leaks(analysis, findings));
+    found.extend(dimming(analysis));
+    let diagnostics: Vec<_> =
+        analysis.diagnostics.iter().chain(&found).map(|d| view.diagnostic(d)).collect();
+    Report { diagnostics: json!(diagnostics), status, version: Some(view.snapshot.version) }
+}
+
+/// What the editor has been told.
+#[derive(Default)]
+struct Shown {
+    report: Report,
+    news: u64,
+    /// When the last snapshot was made, which tells it from the next.
+    snapshot: Option<Instant>,
+    models: Vec<std::sync::Weak<kso_analysis::Model>>,
+}
+
+impl Shown {
+    fn is_new(&mut self, view: &View) -> bool {
+        self.snapshot.replace(view.snapshot.ready_at) != Some(view.snapshot.ready_at)
+    }
+
+    fn watch_imports(&self, server: &Arc<Server>, view: &View) -> bool {
+        server.watches.update(
+            server,
+            &view.uri,
+            view.analysis().dependencies().map(Path::to_owned).collect(),
+        )
+    }
+
+    fn update(&mut self, server: &Server, view: &View, report: Report, news: u64) {
+        let (client, uri) = (&server.client, &view.uri);
+        let models: Vec<_> =
+            view.analysis().blocks.iter().map(|block| Arc::downgrade(&block.model)).collect();
+        let same_models =
+            models.iter().map(|m| m.as_ptr()).eq(self.models.iter().map(|m| m.as_ptr()));
+        let import_changed = report.version == self.report.version && !same_models;
+        if report != self.report || import_changed {
+            let params =
+                json!({"uri": uri, "version": report.version, "diagnostics": report.diagnostics});
+            client.notify("textDocument/publishDiagnostics", params);
+            if view.can.panel {
+                let mut status = json!(report.status);
+                (status["uri"], status["version"]) = (json!(uri), json!(report.version));
+                client.notify("kso/status", status);
+            }
+        }
+        if report != self.report || import_changed || news != self.news {
+            client.refresh_lenses();
+        }
+        if import_changed && view.can.token_refresh {
+            drop(client.request("workspace/semanticTokens/refresh", None));
+        }
+        (self.report, self.news, self.models) = (report, news, models);
+    }
+}

@@ -1,0 +1,159 @@
+//! Quick fixes: for errors, and the verified repairs of leaks.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use kso_analysis::editor::{Findings, leak};
+use kso_analysis::repair::{Kind, Leak, Repairs, repairs};
+use kso_analysis::{Block, Check, Edit, Verdict};
+use kso_automata::Cancel;
+use serde_json::json;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::*;
+
+use super::CancelOnDrop;
+use super::verdicts::{FIND_REPAIRS, Target};
+use crate::convert::View;
+use crate::search;
+use crate::server::{Server, off_thread};
+
+const REPAIR_TIME: Duration = Duration::from_secs(4);
+/// Editors ask whenever the cursor moves. That is no request to search for long.
+const UNASKED_REPAIR_TIME: Duration = Duration::from_millis(40);
+/// A selection may span many leaks.
+const MOST_LEAKS: usize = 4;
+
+pub async fn actions(
+    server: &Arc<Server>,
+    params: CodeActionParams,
+) -> Result<Option<CodeActionResponse>> {
+    let wants_fixes = |kinds: &Vec<CodeActionKind>| {
+        kinds.iter().any(|kind| ["", "quickfix"].contains(&kind.as_str()))
+    };
+    if !params.context.only.as_ref().is_none_or(wants_fixes) {
+        return Ok(None);
+    }
+    let Some((view, findings)) = server.asked(&params.text_document.uri, search::GRACE).await
+    else {
+        return Ok(None);
+    };
+    let is_asked = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
+    let request = CancelOnDrop::default();
+    let offers = Offers { server: server.clone(), view, is_asked, cancel: request.0.clone() };
+    let Range { start, end } = params.range;
+    off_thread(move || offers.within(&findings, start.line..=end.line)).await.map(Some)
+}
+
+struct Offers {
+    server: Arc<Server>,
+    view: View,
+    is_asked: bool,
+    cancel: Cancel,
+}
+
+impl Offers {
+    fn within(
+        &self,
+        findings: &[Findings],
+        lines: std::ops::RangeInclusive<u32>,
+    ) -> Result<CodeActionResponse> {
+        let analysis = self.view.analysis();
+        let mut actions = Vec::new();
+        for diagnostic in analysis.diagnostics.iter().filter(|d| lines.contains(&d.location.line)) {
+            let fixes = diagnostic.fixes.iter();
+            actions.extend(
+                fixes.map(|fix| self.action(fix.title.clone(), &fix.edits, diagnostic, true)),
+            );
+        }
+        let checks = analysis
+            .blocks
+            .iter()
+            .flat_map(|block| block.model.checks.iter().map(move |check| (block, check)));
+        let checks = checks.filter(|(block, check)| lines.contains(&block.line_of(check)));
+        let leaks =
+            checks.filter_map(|(block, check)| match findings[block.index].verdict(check)? {
+                Verdict::Leak(witness) => Some((block, check, witness)),
+                _ => None,
+            });
+        for (block, check, witness) in leaks.take(MOST_LEAKS) {
+            let found = self.repairs(block, check, &witness);
+            if !self.view.snapshot.is_current() {
+                return Err(Error::content_modified());
+            }
+            let diagnostic = leak(analysis, block, check, &witness);
+            let Some(found) = found else {
+                actions.extend(self.offer_search(block.line_of(check)));
+                continue;
+            };
+            actions.extend(found.found.iter().enumerate().map(|(rank, repair)| {
+                let title = format!("{} ({})", repair.title, repair.cost);
+                self.action(
+                    title,
+                    &repair.edits,
+                    &diagnostic,
+                    rank == 0 && repair.kind < Kind::HideEverything,
+                )
+            }));
+        }
+        Ok(actions.into_iter().map(CodeActionOrCommand::CodeAction).collect())
+    }
+
+    /// `None` if finding them takes a request from the user.
+    fn repairs(
+        &self,
+        block: &Block,
+        check: &Check,
+        witness: &kso_verify::Witness,
+    ) -> Option<Arc<Repairs>> {
+        let (snapshot, line) = (&self.view.snapshot, block.line_of(check));
+        if let Some(known) = snapshot.repairs.lock().get(&line) {
+            return Some(known.clone());
+        }
+        let limits = self.server.settings().limits;
+        let time = limits.time.min(if self.is_asked { REPAIR_TIME } else { UNASKED_REPAIR_TIME });
+        let budget = limits.budget().cancelled_by(&self.cancel).cancelled_by(&snapshot.superseded);
+        let leak = Leak {
+            analysis: &snapshot.analysis,
+            files: &self.server.buffers,
+            block,
+            check,
+            witness,
+        };
+        let found = Arc::new(repairs(&leak, time, &budget));
+        if self.cancel.is_cancelled() || !(self.is_asked || found.complete) {
+            return None;
+        }
+        snapshot.repairs.lock().insert(line, found.clone());
+        Some(found)
+    }
+
+    fn action(
+        &self,
+        title: String,
+        edits: &[Edit],
+        mends: &kso_analysis::Diagnostic,
+        is_best: bool,
+    ) -> CodeAction {
+        CodeAction {
+            title,
+            kind: Some(CodeActionKind::QUICKFIX),
+            diagnostics: Some(vec![self.view.diagnostic(mends)]),
+            edit: Some(self.view.workspace_edit(edits)),
+            is_preferred: is_best.then_some(true),
+            ..CodeAction::default()
+        }
+    }
+
+    fn offer_search(&self, line: u32) -> Option<CodeAction> {
+        let title = "Search for repairs…".to_owned();
+        let target = json!(Target { uri: self.view.uri.clone(), line: Some(line) });
+        let command =
+            Some(Command::new(title.clone(), FIND_REPAIRS.to_owned(), Some(vec![target])));
+        self.view.can.panel.then(|| CodeAction {
+            title,
+            kind: Some(CodeActionKind::QUICKFIX),
+            command,
+            ..CodeAction::default()
+        })
+    }
+}

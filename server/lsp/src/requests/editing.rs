@@ -1,0 +1,112 @@
+//! Completion, rename, formatting and semantic tokens.
+
+use kso_analysis::editor::{self, CompletionKind, HighlightKind};
+use kso_analysis::{self as kso, Edit};
+use kso_automata::Secrecy;
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::*;
+
+use super::failed;
+use crate::convert::View;
+
+pub fn completion(view: &View, position: Position) -> Option<CompletionResponse> {
+    let found = editor::completions(view.analysis(), view.cursor(position))?;
+    let range = view.span(position.line, found.span);
+    let in_quotes = found.span.of(view.line(position.line)).starts_with('"');
+    let items = found.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
+        kind: Some(match item.kind {
+            CompletionKind::Keyword => CompletionItemKind::KEYWORD,
+            CompletionKind::Model => CompletionItemKind::CLASS,
+            CompletionKind::State => CompletionItemKind::VARIABLE,
+            CompletionKind::Event => CompletionItemKind::EVENT,
+        }),
+        detail: Some(item.detail).filter(|detail| !detail.is_empty()),
+        sort_text: Some(format!("{rank:03}")),
+        // The editor matches what has been typed, the opening quote too.
+        filter_text: in_quotes.then(|| format!("\"{}\"", item.label)),
+        text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, item.text))),
+        label: item.label,
+        ..CompletionItem::default()
+    });
+    Some(CompletionResponse::List(CompletionList {
+        is_incomplete: found.truncated,
+        items: items.collect(),
+    }))
+}
+
+pub fn prepare_rename(view: &View, position: Position) -> Result<Option<PrepareRenameResponse>> {
+    let found = editor::prepare_rename(view.analysis(), view.cursor(position)).map_err(failed)?;
+    Ok(found.map(|(span, placeholder)| PrepareRenameResponse::RangeWithPlaceholder {
+        range: view.span(position.line, span),
+        placeholder,
+    }))
+}
+
+pub fn rename(view: &View, position: Position, name: &str) -> Result<WorkspaceEdit> {
+    let edits = editor::rename(view.analysis(), view.cursor(position), name).map_err(failed)?;
+    Ok(view.workspace_edit(&edits))
+}
+
+/// One edit for each run of lines that change, so that the cursor stays where it is.
+pub fn format(view: &View) -> Option<Vec<TextEdit>> {
+    let tree = &view.analysis().tree;
+    if view.analysis().has_errors() || view.snapshot.failure.is_some() {
+        return None;
+    }
+    let mut edits: Vec<Edit> = Vec::new();
+    for ((line, old), new) in (0..).zip(tree.lines()).zip(kso_syntax::format_lines(tree)) {
+        let is_last = line as usize + 1 == tree.lines().len();
+        if if is_last { old.text().is_empty() } else { new.as_deref() == Some(old.text()) } {
+            continue;
+        }
+        let start = kso::Position { line, column: 0 };
+        let end = match is_last {
+            true => kso::Position { line, column: old.text().len() as u32 },
+            false => kso::Position { line: line + 1, column: 0 },
+        };
+        let text = new.map(|new| new + "\n").unwrap_or_default();
+        match edits.last_mut().filter(|last| last.end == start) {
+            Some(last) => {
+                last.end = end;
+                last.text += &text;
+            }
+            None => edits.push(Edit { start, end, text }),
+        }
+    }
+    Some(view.text_edits(&edits))
+}
+
+pub fn token_legend() -> SemanticTokensLegend {
+    SemanticTokensLegend {
+        token_types: vec![
+            SemanticTokenType::CLASS,
+            SemanticTokenType::VARIABLE,
+            SemanticTokenType::EVENT,
+        ],
+        token_modifiers: ["declaration", "secret", "neutral", "hidden"]
+            .map(SemanticTokenModifier::new)
+            .to_vec(),
+    }
+}
+
+pub fn tokens(view: &View, lines: std::ops::Range<u32>) -> SemanticTokens {
+    // The previous token's line, and where it starts in bytes.
+    let (mut line, mut byte) = (0, 0);
+    let data = editor::highlights(view.analysis(), lines).into_iter().map(|highlight| {
+        // Indices into the legend, and bits of it.
+        let (token_type, token_modifiers_bitset) = match highlight.kind {
+            HighlightKind::Model { is_definition } => (0, u32::from(is_definition)),
+            HighlightKind::State(Secrecy::Nonsecret) => (1, 0),
+            HighlightKind::State(Secrecy::Secret) => (1, 1 << 1),
+            HighlightKind::State(Secrecy::Neutral) => (1, 1 << 2),
+            HighlightKind::Event { is_hidden } => (2, u32::from(is_hidden) << 3),
+        };
+        let (text, delta_line) = (view.line(highlight.line), highlight.line - line);
+        let gap = &text[if delta_line == 0 { byte } else { 0 }..highlight.span.start as usize];
+        (line, byte) = (highlight.line, highlight.span.start as usize);
+        let [delta_start, length] =
+            [gap, highlight.span.of(text)].map(|text| view.can.encoding.width(text));
+        SemanticToken { delta_line, delta_start, length, token_type, token_modifiers_bitset }
+    });
+    SemanticTokens { result_id: None, data: data.collect() }
+}

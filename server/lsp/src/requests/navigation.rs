@@ -1,0 +1,189 @@
+//! Definitions, references, symbols and folding.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use kso_analysis::editor::{self, Item, ItemKind};
+use kso_analysis::phrase::show;
+use kso_analysis::{Additions, Analysis, Files, identity, readable_format};
+use kso_automata::Cancel;
+use kso_formats::Format;
+use kso_syntax::Tree;
+use tower_lsp::lsp_types::*;
+use walkdir::{DirEntry, WalkDir};
+
+use super::CancelOnDrop;
+use crate::convert::{Encoding, View, file_uri};
+use crate::server::{Server, off_thread};
+
+const MAX_DOCUMENT_SYMBOLS: usize = 2000;
+const MAX_WORKSPACE_SYMBOLS: usize = 500;
+/// How much of the workspace is searched beyond the open documents.
+const MAX_WORKSPACE_ENTRIES: usize = 50_000;
+const MAX_WORKSPACE_BYTES: u64 = 16 << 20;
+
+pub fn definition(view: &View, position: Position) -> GotoDefinitionResponse {
+    let found = editor::definition(view.analysis(), view.cursor(position));
+    GotoDefinitionResponse::Array(
+        found.iter().filter_map(|location| view.location(location)).collect(),
+    )
+}
+
+pub fn references(view: &View, position: Position, with_definition: bool) -> Vec<Location> {
+    let found = editor::references(view.analysis(), view.cursor(position), with_definition);
+    found.iter().filter_map(|location| view.location(location)).collect()
+}
+
+pub fn highlights(view: &View, position: Position) -> Vec<DocumentHighlight> {
+    let found = editor::references(view.analysis(), view.cursor(position), true);
+    found
+        .iter()
+        .map(|location| DocumentHighlight { range: view.range(location), kind: None })
+        .collect()
+}
+
+pub fn folds(view: &View) -> Vec<FoldingRange> {
+    let folds =
+        editor::folds(view.analysis()).into_iter().map(|(start_line, end_line, is_comment)| {
+            FoldingRange {
+                start_line,
+                end_line,
+                kind: is_comment.then_some(FoldingRangeKind::Comment),
+                ..Default::default()
+            }
+        });
+    folds.collect()
+}
+
+pub fn document_symbols(view: &View) -> DocumentSymbolResponse {
+    if !view.can.nested_symbols {
+        let all =
+            flat_symbols(view.analysis(), &view.uri, view.can.encoding, "", MAX_DOCUMENT_SYMBOLS);
+        return DocumentSymbolResponse::Flat(all);
+    }
+    let items = editor::outline(view.analysis(), MAX_DOCUMENT_SYMBOLS, |_| true);
+    DocumentSymbolResponse::Nested(items.iter().map(|item| nested_symbol(view, item)).collect())
+}
+
+#[expect(deprecated, reason = "the protocol's types have a deprecated field that must be given")]
+fn nested_symbol(view: &View, item: &Item) -> DocumentSymbol {
+    let selection_range = view.range(&item.location);
+    let end = Position::new(item.last_line, view.can.encoding.width(view.line(item.last_line)));
+    let is_model = matches!(item.kind, ItemKind::Automaton | ItemKind::System);
+    DocumentSymbol {
+        name: display_name(item),
+        detail: None,
+        kind: kind(item.kind),
+        tags: None,
+        deprecated: None,
+        range: if is_model {
+            Range::new(Position::new(item.location.line, 0), end)
+        } else {
+            selection_range
+        },
+        selection_range,
+        children: is_model
+            .then(|| item.children.iter().map(|child| nested_symbol(view, child)).collect()),
+    }
+}
+
+#[expect(deprecated, reason = "the protocol's types have a deprecated field that must be given")]
+fn flat_symbols(
+    analysis: &Analysis,
+    uri: &Url,
+    encoding: Encoding,
+    query: &str,
+    most: usize,
+) -> Vec<SymbolInformation> {
+    let query = query.to_lowercase();
+    let wanted = |name: &str| editor::matches(&query, name.chars());
+    let symbol = |item: &Item, container: Option<&Item>| {
+        let kso_analysis::Location { line, span, .. } = item.location;
+        SymbolInformation {
+            name: display_name(item),
+            kind: kind(item.kind),
+            tags: None,
+            deprecated: None,
+            location: Location::new(
+                uri.clone(),
+                encoding.range(analysis.line_text(&item.location), line, span),
+            ),
+            container_name: container.map(display_name),
+        }
+    };
+    let mut symbols = Vec::new();
+    for model in editor::outline(analysis, most, wanted) {
+        symbols.extend(wanted(&model.name).then(|| symbol(&model, None)));
+        symbols.extend(model.children.iter().map(|child| symbol(child, Some(&model))));
+    }
+    symbols
+}
+
+/// Editors refuse a blank name.
+fn display_name(item: &Item) -> String {
+    if item.name.trim().is_empty() { show(&item.name).into_owned() } else { item.name.clone() }
+}
+
+fn kind(kind: ItemKind) -> SymbolKind {
+    match kind {
+        ItemKind::Automaton => SymbolKind::CLASS,
+        ItemKind::System => SymbolKind::MODULE,
+        ItemKind::State => SymbolKind::VARIABLE,
+        ItemKind::Event => SymbolKind::EVENT,
+        ItemKind::Check => SymbolKind::BOOLEAN,
+    }
+}
+
+pub async fn workspace_symbols(server: &Arc<Server>, query: String) -> Vec<SymbolInformation> {
+    let mut views = Vec::new();
+    let mut documents = server.documents();
+    documents.sort_by(|a, b| a.uri.cmp(&b.uri));
+    for document in &documents {
+        views.extend(server.view(&document.uri).await);
+    }
+    let open: Vec<PathBuf> =
+        documents.iter().filter_map(|document| Some(document.file.clone()?.1)).collect();
+    let request = CancelOnDrop::default();
+    let (server, cancel) = (server.clone(), request.0.clone());
+    off_thread(move || {
+        let encoding = server.client.can().encoding;
+        let find = |analysis: &Analysis, uri: &Url| {
+            flat_symbols(analysis, uri, encoding, &query, MAX_WORKSPACE_SYMBOLS)
+        };
+        let in_open = views.iter().flat_map(|view| find(view.analysis(), &view.uri));
+        let closed = model_files(&server, &cancel)
+            .into_iter()
+            .filter(|path| !open.contains(&identity(path)));
+        let in_closed = closed.take_while(|_| !cancel.is_cancelled()).filter_map(|path| {
+            let tree = Arc::new(Tree::parse(&server.buffers.read(&path).ok()?.text));
+            // Without a path it reads no relative import, which its own symbols do not need.
+            let analysis = Analysis::new(tree, None, &server.buffers, &Additions::default(), None);
+            Some(find(&analysis, &file_uri(&path)?))
+        });
+        in_open.chain(in_closed.flatten()).take(MAX_WORKSPACE_SYMBOLS).collect()
+    })
+    .await
+}
+
+fn model_files(server: &Server, cancel: &Cancel) -> Vec<PathBuf> {
+    let is_own = |entry: &DirEntry| {
+        let name = entry.file_name().to_string_lossy();
+        entry.depth() == 0 || !(name.starts_with('.') || name == "node_modules" || name == "target")
+    };
+    let folders = server.folders.lock().clone();
+    let entries = folders.iter().flat_map(|folder| {
+        WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_own)
+    });
+    let entries =
+        entries.take(MAX_WORKSPACE_ENTRIES).take_while(|_| !cancel.is_cancelled()).flatten();
+    let mut room = MAX_WORKSPACE_BYTES;
+    let fits = |entry: &DirEntry| {
+        let left = entry.metadata().ok().and_then(|metadata| room.checked_sub(metadata.len()));
+        left.map(|left| room = left).is_some()
+    };
+    entries
+        .filter(|entry| readable_format(entry.path()) == Some(Format::Kso))
+        .filter(fits)
+        .map(DirEntry::into_path)
+        .collect()
+}

@@ -1,0 +1,209 @@
+//! The requests behind the picture, the timeline and the export commands; see `docs/protocol.md`.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use kso_analysis::editor::Findings;
+use kso_analysis::explain::{self, Focus};
+use kso_analysis::export::{self, FORMATS, VIEWS, choose};
+use kso_analysis::{
+    Additions, Analysis, Block, Check, Files, Limits, Location, Verdict, readable_format,
+};
+use kso_automata::Budget;
+use kso_formats::Format;
+use kso_verify::Witness;
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::Result;
+use tower_lsp::lsp_types::{Position, Url};
+
+use super::{CancelOnDrop, failed};
+use crate::convert::View;
+use crate::search;
+use crate::server::{Server, off_thread};
+
+/// The panel asks again after every edit, so it gets less than a check does.
+const DRAWING: Limits = Limits { time: Duration::from_secs(2), memory_mib: 128 };
+
+#[derive(Deserialize)]
+pub struct Params {
+    uri: Url,
+    #[serde(default)]
+    line: u32,
+    #[serde(default)]
+    character: u32,
+    view: Option<String>,
+    witness: Option<u32>,
+    #[serde(default)]
+    observation: Vec<String>,
+    to: Option<String>,
+    mode: Option<String>,
+}
+
+pub struct Context<'a> {
+    params: &'a Params,
+    view: &'a View,
+    block: &'a Block,
+    findings: &'a Findings,
+    limits: Limits,
+    budget: Budget,
+}
+
+type Answer = std::result::Result<Value, String>;
+
+/// Answers about the model at the request's line, within `limits` and the user's.
+async fn about_model(
+    server: &Arc<Server>,
+    params: Params,
+    limits: Option<Limits>,
+    answer: fn(&Context) -> Answer,
+) -> Result<Value> {
+    let (view, findings) = server
+        .latest(&params.uri, search::GRACE)
+        .await
+        .ok_or_else(|| failed("this document is not open"))?;
+    let settings = server.settings().limits;
+    let limits = limits.map_or(settings, |limits| limits.at_most(settings));
+    let request = CancelOnDrop::default();
+    let budget = limits.budget().cancelled_by(&request.0);
+    let answered = off_thread(move || {
+        let nothing = || {
+            view.snapshot.failure.clone().unwrap_or_else(|| "this document has no model".to_owned())
+        };
+        let block = view.analysis().block_near(params.line).ok_or_else(nothing)?;
+        let context = Context {
+            params: &params,
+            view: &view,
+            block,
+            findings: &findings[block.index],
+            limits,
+            budget,
+        };
+        let mut answer = answer(&context)?;
+        (answer["version"], answer["model"]) =
+            (json!(view.snapshot.version), json!(block.model.name));
+        Answer::Ok(answer)
+    });
+    answered.await.map_err(failed)
+}
+
+impl Context<'_> {
+    fn place(&self, location: &Location) -> Option<Value> {
+        Some(json!({"uri": self.view.location(location)?.uri, "line": location.line}))
+    }
+
+    fn chosen_view(&self) -> std::result::Result<kso_formats::View, String> {
+        choose(&VIEWS, self.params.view.as_deref().unwrap_or("model"))
+    }
+
+    fn leak(&self, check: &Check) -> Option<Arc<Witness>> {
+        match self.findings.verdict(check)? {
+            Verdict::Leak(witness) => Some(witness),
+            _ => None,
+        }
+    }
+}
+
+pub async fn graph(server: &Arc<Server>, params: Params) -> Result<Value> {
+    about_model(server, params, Some(DRAWING), |context| {
+        let Context { params, view, block, .. } = context;
+        let witness = params.witness.and_then(|line| context.leak(block.check_at(line)?));
+        let cursor = Focus::Cursor(view.cursor(Position::new(params.line, params.character)));
+        let focus = witness.as_deref().map_or(cursor, Focus::Witness);
+        let graph = explain::graph(view.analysis(), block, context.chosen_view()?, focus, &context.budget)?;
+        // The first transition of an edge has the last word.
+        let places = graph.places.iter().rev().filter_map(|(id, at)| Some((id.clone(), context.place(at)?)));
+        let places: serde_json::Map<_, _> = places.collect();
+        Ok(json!({"line": block.header_line(), "dot": graph.dot, "note": graph.note, "places": places}))
+    })
+    .await
+}
+
+pub async fn witness(server: &Arc<Server>, params: Params) -> Result<Value> {
+    about_model(server, params, Some(DRAWING), |context| {
+        let Context { params, view, block, findings, .. } = context;
+        block.verifiable()?;
+        let mut checks = block.check_at(params.line).into_iter().chain(&block.model.checks);
+        let Some((check, witness)) = checks.find_map(|check| Some((check, context.leak(check)?)))
+        else {
+            let is_open = |check| !matches!(findings.verdict(check), Some(Verdict::Opaque { .. }));
+            let open = block.model.checks.iter().any(is_open);
+            return Err(if open {
+                "no leak has been found so far"
+            } else {
+                "no check of this model leaks"
+            }
+            .to_owned());
+        };
+        let story = explain::story(view.analysis(), block, check, &witness, &context.budget);
+        let mut answer = json!(story);
+        answer["line"] = json!(block.line_of(check));
+        for (at, step) in story.steps.iter().enumerate() {
+            for (hop, taken) in step.moves.iter().enumerate() {
+                let places = taken.locations.iter().filter_map(|location| context.place(location));
+                answer["steps"][at]["moves"][hop]["places"] = places.collect();
+            }
+        }
+        Ok(answer)
+    })
+    .await
+}
+
+pub async fn observe(server: &Arc<Server>, params: Params) -> Result<Value> {
+    about_model(
+        server,
+        params,
+        Some(DRAWING),
+        |Context { params, block, limits, budget, .. }| {
+            explain::observe(block, &params.observation, *limits, budget)
+                .map(|observation| json!(observation))
+        },
+    )
+    .await
+}
+
+pub async fn export(server: &Arc<Server>, params: Params) -> Result<Value> {
+    about_model(server, params, None, |context| {
+        let format = choose(&FORMATS, context.params.to.as_deref().unwrap_or_default())?;
+        let written =
+            export::export(context.block, context.chosen_view()?, format, &context.budget)?;
+        Ok(json!({"text": written.text, "notes": written.losses}))
+    })
+    .await
+}
+
+pub async fn import(server: &Arc<Server>, params: Params) -> Result<Value> {
+    let server = server.clone();
+    let answered = off_thread(move || {
+        let converts = choose(
+            &[("import", false), ("convert", true)],
+            params.mode.as_deref().unwrap_or("import"),
+        )?;
+        let path = params.uri.to_file_path().map_err(|()| "save the file first")?;
+        let format = readable_format(&path)
+            .filter(|&format| format != Format::Kso)
+            .ok_or("choose an .fsm or .gen file")?;
+        let source = server
+            .buffers
+            .read(&path)
+            .map_err(|unreadable| format!("cannot read it: {}", unreadable.cause))?;
+        let mut analysis =
+            Analysis::of_file(&source, format, &server.buffers, &Additions::default());
+        analysis.tolerate_no_initial_state();
+        let describe =
+            |d: &kso_analysis::Diagnostic| format!("line {}: {}", d.location.line + 1, d.message);
+        if let Some(error) = analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
+            return Err(describe(error));
+        }
+        let mut notes: Vec<_> = analysis.diagnostics.iter().map(describe).collect();
+        let mut text = export::importing(&source);
+        if let Some(block) = analysis.blocks.first().filter(|_| converts) {
+            let budget = server.settings().limits.budget();
+            let written = export::export(block, kso_formats::View::Model, Format::Kso, &budget)?;
+            text = written.text;
+            notes.extend(written.losses);
+        }
+        Answer::Ok(json!({"text": text, "notes": notes}))
+    });
+    answered.await.map_err(failed)
+}

@@ -1,0 +1,128 @@
+//! Lenses and hovers, which show verdicts, and the commands that steer searches.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use kso_analysis::editor::{self, Action, Lens};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::*;
+
+use crate::convert::View;
+use crate::search;
+use crate::server::{Server, off_thread};
+
+const KEEP_GOING: &str = "kso.keepGoing";
+const CANCEL_SEARCH: &str = "kso.cancelSearch";
+pub const FIND_REPAIRS: &str = "kso.findRepairs";
+pub const COMMANDS: [&str; 2] = [KEEP_GOING, CANCEL_SEARCH];
+
+/// A client that cannot be told to ask again is better served by a later answer.
+const GRACE_WITHOUT_REFRESH: Duration = Duration::from_millis(250);
+
+#[derive(Deserialize, Serialize)]
+pub struct Target {
+    pub uri: Url,
+    pub line: Option<u32>,
+}
+
+pub async fn lenses(server: &Arc<Server>, uri: &Url) -> Option<Vec<CodeLens>> {
+    let grace =
+        if server.client.can().lens_refresh { search::GRACE } else { GRACE_WITHOUT_REFRESH };
+    loop {
+        let (view, findings) = server.latest(uri, grace).await?;
+        let (snapshot, with_runs) = (view.snapshot.clone(), server.settings().run_lenses);
+        let lenses = off_thread(move || {
+            let mut lenses = editor::lenses(view.analysis(), &findings, with_runs);
+            let failure = view.snapshot.failure.as_ref();
+            lenses.extend(failure.map(|why| Lens {
+                line: 0,
+                title: format!("? not verified: {why}"),
+                action: None,
+            }));
+            lenses.into_iter().filter_map(|each| lens(&view, each)).collect()
+        });
+        let lenses = lenses.await;
+        if snapshot.is_current() {
+            return Some(lenses);
+        }
+    }
+}
+
+fn lens(view: &View, Lens { line, title, action }: Lens) -> Option<CodeLens> {
+    let command = match action.map(|(action, _)| action) {
+        Some(Action::KeepGoing) => KEEP_GOING,
+        Some(Action::Cancel) => CANCEL_SEARCH,
+        Some(Action::FindRepairs) => view.can.panel.then_some(FIND_REPAIRS)?,
+        Some(Action::ShowModel) if view.can.panel => "kso.showModel",
+        Some(Action::ShowWitness) if view.can.panel => "kso.showWitness",
+        _ => "",
+    };
+    let target = action
+        .filter(|_| !command.is_empty())
+        .map(|(_, line)| Target { uri: view.uri.clone(), line: Some(line) });
+    Some(CodeLens {
+        range: view.range(&view.analysis().code_at(line)),
+        command: Some(Command {
+            // VS Code would draw `$(name)` as an icon.
+            title: if view.can.panel { title.replace("$(", "$\u{200b}(") } else { title },
+            command: command.to_owned(),
+            arguments: target.map(|target| vec![json!(target)]),
+        }),
+        data: None,
+    })
+}
+
+pub async fn hover(server: &Arc<Server>, at: TextDocumentPositionParams) -> Option<Hover> {
+    let position = at.position;
+    let (view, findings) = server.asked(&at.text_document.uri, Duration::from_millis(5)).await?;
+    off_thread(move || {
+        let hover =
+            editor::hover(view.analysis(), &findings, view.cursor(position), view.can.markdown)?;
+        let kind = if view.can.markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+        let contents = HoverContents::Markup(MarkupContent { kind, value: hover.text });
+        Some(Hover { contents, range: Some(view.span(position.line, hover.span)) })
+    })
+    .await
+}
+
+pub async fn execute(server: &Arc<Server>, params: ExecuteCommandParams) -> Result<()> {
+    if !COMMANDS.contains(&&params.command[..]) {
+        return Err(Error::invalid_params(format!("there is no command {}", params.command)));
+    }
+    let target = params.arguments.first().and_then(|argument| Target::deserialize(argument).ok());
+    let Target { uri, line } =
+        target.ok_or_else(|| Error::invalid_params("expected one argument, {uri, line}"))?;
+    let (Some(document), Some(view)) = (server.document(&uri), server.view(&uri).await) else {
+        return Ok(());
+    };
+    let chosen = line.map(|line| view.analysis().block_at(line).map(|block| block.index));
+    let is_chosen =
+        |block: &kso_analysis::Block| chosen.is_none_or(|index| index == Some(block.index));
+    let mut searches = document.searches.lock();
+    if params.command == KEEP_GOING {
+        let blocks = view.analysis().blocks.iter().filter(|block| is_chosen(block));
+        blocks.for_each(|block| searches.keep_going(&view.snapshot, block));
+    } else {
+        searches.cancel(&view.snapshot, server.settings().limits, is_chosen);
+    }
+    document.signal();
+    Ok(())
+}
+
+pub fn cancel_progress(server: &Server, token: &ProgressToken) {
+    let &NumberOrString::Number(id) = token else { return };
+    for document in server.documents() {
+        if let Some(snapshot) = document.revision().snapshot() {
+            let mut searches = document.searches.lock();
+            let blocks = searches.blocks_of(snapshot, id.into());
+            if !blocks.is_empty() {
+                searches.cancel(snapshot, server.settings().limits, |block| {
+                    blocks.contains(&block.index)
+                });
+                document.signal();
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The server's state, and what happens to it when documents, files and settings change.
+
+use std::any::Any;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use dashmap::DashMap;
+use kso_analysis::{Analysis, readable_format};
+use kso_automata::{Budget, Plant};
+use kso_formats::Format;
+use kso_verify::{Outcome, Question};
+use parking_lot::Mutex;
+use serde_json::{Value, json};
+use tokio::sync::Notify;
+use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
+
+use crate::buffers::Buffers;
+use crate::client::Client;
+use crate::document::Document;
+use crate::publish;
+use crate::search::Lanes;
+use crate::settings::Settings;
+use crate::watch::Watches;
+
+pub struct Server {
+    pub client: Client,
+    /// No guard on it is ever held across an `await`: users clone the `Arc`.
+    documents: DashMap<Url, Arc<Document>>,
+    pub buffers: Buffers,
+    pub watches: Watches,
+    pub lanes: Lanes,
+    pub workers: Workers,
+    pub folders: Mutex<Vec<PathBuf>>,
+    settings: Mutex<Settings>,
+    pub quit: Notify,
+}
+
+/// The two kinds of heavy work, which tests count, delay and crash.
+#[derive(Clone)]
+pub struct Workers {
+    pub analyse: Arc<Analyser>,
+    pub verify: Arc<Verifier>,
+}
+
+type Analyser = dyn Fn(&dyn Fn() -> Analysis) -> Analysis + Send + Sync;
+type Verifier = dyn Fn(&Plant, &Question, &Budget) -> Outcome + Send + Sync;
+
+impl Default for Workers {
+    fn default() -> Self {
+        Self { analyse: Arc::new(|analyse| analyse()), verify: Arc::new(kso_verify::verify) }
+    }
+}
+
+/// Runs `work` on another thread. A panic there goes on here.
+pub async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
+    match tokio::task::spawn_blocking(work).await.map_err(|error| error.try_into_panic()) {
+        Ok(result) => result,
+        Err(Ok(panic)) => std::panic::resume_unwind(panic),
+        // The runtime is shutting down.
+        Err(Err(_)) => std::future::pending().await,
+    }
+}
+
+pub fn internal_error(panic: Box<dyn Any + Send>) -> String {
+    let text = panic
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or(panic.downcast_ref::<&str>().copied());
+    format!(
+        "kso met an internal error ({}); please report it with this file",
+        text.unwrap_or("no details")
+    )
+}
+
+impl Server {
+    pub fn new(client: Client, workers: Workers) -> Self {
+        Self {
+            client,
+            documents: DashMap::new(),
+            buffers: Buffers::default(),
+            watches: Watches::default(),
+            lanes: Lanes::default(),
+            workers,
+            folders: Mutex::default(),
+            settings: Mutex::default(),
+            quit: Notify::new(),
+        }
+    }
+
+    pub fn settings(&self) -> Settings {
+        *self.settings.lock()
+    }
+
+    /// An open `.kso` document.
+    pub fn document(&self, uri: &Url) -> Option<Arc<Document>> {
+        self.documents.get(uri).map(|document| document.clone()).filter(|document| document.is_kso)
+    }
+
+    pub fn documents(&self) -> Vec<Arc<Document>> {
+        self.documents
+            .iter()
+            .map(|document| document.clone())
+            .filter(|document| document.is_kso)
+            .collect()
+    }
+
+    pub fn open(self: &Arc<Self>, item: TextDocumentItem) {
+        let is_foreign =
+            matches!(readable_format(item.uri.path().as_ref()), Some(Format::Fsm | Format::Gen));
+        let is_kso = !is_foreign && !item.language_id.starts_with("kso-");
+        let document = Arc::new(Document::new(item.uri.clone(), item.version, &item.text, is_kso));
+        if let Some(replaced) = self.documents.insert(item.uri, document.clone()) {
+            replaced.close();
+        }
+        self.share(&document);
+        if is_kso {
+            tokio::spawn(publish::follow(self.clone(), document));
+        }
+    }
+
+    pub fn change(&self, params: &DidChangeTextDocumentParams) {
+        let Some(document) = self.documents.get(&params.text_document.uri).map(|open| open.clone())
+        else {
+            return;
+        };
+        let encoding = self.client.can().encoding;
+        let mut text = document.text.lock();
+        let apply =
+            || params.content_changes.iter().for_each(|change| text.apply(change, encoding));
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(apply)).is_err() {
+            text.lose_track();
+        }
+        drop(text);
+        document.revise(Some(params.text_document.version));
+        self.share(&document);
+    }
+
+    /// A change could not be read. It was to a document that `clue` names, or else to any.
+    pub fn lose_track(&self, clue: &str) {
+        let mut suspects: Vec<_> = self.documents.iter().map(|document| document.clone()).collect();
+        let is_named = |document: &Arc<Document>| clue.contains(&format!("\"{}\"", document.uri));
+        if suspects.iter().any(is_named) {
+            suspects.retain(is_named);
+        }
+        for document in suspects {
+            document.text.lock().lose_track();
+            document.revise(None);
+            self.share(&document);
+        }
+    }
+
+    pub fn close(self: &Arc<Self>, uri: &Url) {
+        let Some((_, document)) = self.documents.remove(uri) else { return };
+        document.close();
+        if let Some((_, identity)) = &document.file {
+            self.buffers.remove(identity);
+            self.revise_importers(None);
+        }
+        if document.is_kso {
+            self.client
+                .notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
+            self.watches.update(self, uri, Vec::new());
+        }
+    }
+
+    pub fn close_all(&self) {
+        self.documents.iter().for_each(|document| document.close());
+        self.documents.clear();
+    }
+
+    /// Shows the document's text to those that import it.
+    fn share(&self, document: &Document) {
+        if let Some((path, identity)) = &document.file {
+            self.buffers.set(identity, path, &document.text.lock());
+            self.revise_importers(Some(&document.uri));
+        }
+    }
+
+    pub fn files_changed(&self) {
+        self.buffers.disk.distrust();
+        self.revise_importers(None);
+    }
+
+    /// Generously: a revision whose imports read the same costs no search and publishes nothing.
+    fn revise_importers(&self, except: Option<&Url>) {
+        for document in self.documents().iter().filter(|document| Some(&document.uri) != except) {
+            let revision = document.revision();
+            if revision
+                .snapshot()
+                .is_none_or(|snapshot| snapshot.analysis.dependencies().next().is_some())
+            {
+                document.revise(None);
+            }
+        }
+    }
+
+    pub fn configure(&self, value: &Value) {
+        let (settings, bad) = Settings::read(value);
+        if !bad.is_empty() {
+            self.client.warn(&format!(
+                "kso uses the default for {}: the value is not valid.",
+                bad.join(" and ")
+            ));
+        }
+        let before = std::mem::replace(&mut *self.settings.lock(), settings);
+        if before != settings && !self.documents.is_empty() {
+            self.documents().iter().for_each(|document| document.signal());
+            self.client.refresh_lenses();
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Notices when an imported file changes on disk, wherever it is and whatever the editor watches.
+
+use std::collections::{BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+
+use kso_analysis::identity;
+use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
+use parking_lot::Mutex;
+use tokio::sync::Notify;
+use tower_lsp::lsp_types::Url;
+
+use crate::server::Server;
+
+#[derive(Default)]
+pub struct Watches {
+    state: Mutex<State>,
+    /// The files and the folders on the way to them; shared with the watcher's thread.
+    paths: Arc<Mutex<BTreeSet<PathBuf>>>,
+}
+
+#[derive(Default)]
+struct State {
+    wanted: HashMap<Url, Vec<PathBuf>>,
+    folders: BTreeSet<PathBuf>,
+    watcher: Option<RecommendedWatcher>,
+}
+
+impl Watches {
+    /// Returns whether a folder is newly watched: a change just before that may have been missed.
+    pub fn update(&self, server: &Arc<Server>, uri: &Url, files: Vec<PathBuf>) -> bool {
+        let mut state = self.state.lock();
+        let had_some = match files.is_empty() {
+            true => state.wanted.remove(uri).is_some(),
+            false => state.wanted.insert(uri.clone(), files).is_some(),
+        };
+        if !had_some && !state.wanted.contains_key(uri) {
+            return false;
+        }
+        // Folders, as editors save by replacing a file; and both ends of a link.
+        let files = state
+            .wanted
+            .values()
+            .flatten()
+            .flat_map(|file| [in_real_folder(file), Some(identity(file))]);
+        let files: BTreeSet<PathBuf> = files.flatten().collect();
+        let folders: BTreeSet<PathBuf> =
+            files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
+        *self.paths.lock() = files.into_iter().chain(folders.iter().cloned()).collect();
+        if folders == state.folders {
+            return false;
+        }
+        if state.watcher.is_none() {
+            state.watcher = self.start(Arc::downgrade(server));
+        }
+        // Where watching fails, the editor's watcher and the check before each lens remain.
+        let before = std::mem::replace(&mut state.folders, folders.clone());
+        let Some(watcher) = &mut state.watcher else { return false };
+        for folder in before.difference(&folders) {
+            let _ = watcher.unwatch(folder);
+        }
+        let added = folders.difference(&before);
+        added.filter(|folder| watcher.watch(folder, RecursiveMode::NonRecursive).is_ok()).count()
+            > 0
+    }
+
+    fn start(&self, server: Weak<Server>) -> Option<RecommendedWatcher> {
+        let changed = Arc::new(Notify::new());
+        let (paths, signal) = (self.paths.clone(), changed.clone());
+        let watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
+            let matters = |event: Event| {
+                let is_ours = event.need_rescan()
+                    || event.paths.iter().any(|path| paths.lock().contains(path));
+                is_ours && !matches!(event.kind, EventKind::Access(_))
+            };
+            if event.map_or(true, matters) {
+                signal.notify_one();
+            }
+        });
+        let watcher = watcher.ok()?;
+        tokio::spawn(async move {
+            loop {
+                changed.notified().await;
+                let Some(server) = server.upgrade() else { break };
+                server.files_changed();
+            }
+        });
+        Some(watcher)
+    }
+}
+
+/// The file in its folder's real path; if that folder is missing, the first missing one on the way.
+fn in_real_folder(file: &Path) -> Option<PathBuf> {
+    let entry = file.ancestors().find(|entry| entry.parent().is_some_and(Path::is_dir))?;
+    Some(identity(entry.parent()?).join(entry.file_name()?))
+}
