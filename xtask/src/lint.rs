@@ -1,0 +1,15 @@
+//! Formatting, lints and types, of all code and its tests.
+
+use anyhow::Result;
+
+use crate::shell::{Run, cargo, npm, npm_project};
+
+pub fn run() -> Result<()> {
+    cargo("fmt --all --check").run()?;
+    cargo("clippy --workspace --all-targets --locked -- -D warnings").run()?;
+
+    npm_project("tests/vscode")?;
+    let extension = npm_project("vscode-extension")?;
+    npm(&extension, "run typecheck")?.run()?;
+    npm(&extension, "run lint")?.run()
+}

@@ -1,0 +1,42 @@
+//! The project's chores. Each does its own set-up, given Rust and Node.js.
+
+mod browser_vscode;
+mod lint;
+mod package;
+mod shell;
+mod test;
+mod try_out;
+
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+cargo xtask try [--browser]   build the extension and open the examples with it
+cargo xtask test [PART]       run all tests, or one part: rust, extension or vscode
+cargo xtask package           build the .vsix for this platform
+cargo xtask lint              check formatting, lints and types
+cargo xtask screenshots       take pictures of the extension in a real VS Code";
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let outcome = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["try"] => try_out::run(false),
+        ["try", "--browser"] => try_out::run(true),
+        ["test"] => test::run(None),
+        ["test", part] => test::run(Some(part)),
+        ["package"] => package::run().map(|vsix| println!("{}", vsix.display())),
+        ["screenshots"] => test::screenshots(),
+        ["lint"] => lint::run(),
+        [] | ["help" | "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        _ => Err(anyhow::anyhow!("no such task. The tasks are:\n{USAGE}")),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Runs every test that this machine can, and says which it cannot.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::shell::{Run, cargo, command, find_any, npm, npm_project, target};
+use crate::{browser_vscode, package};
+
+const BROWSER: &str = "Chromium or Chrome (on PATH, or named by KSO_CHROMIUM)";
+const BROWSERS: &[&str] = &[
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "/Applications/Chromium.app/Contents/MacOS/Chromium",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+];
+
+type Part = fn(&mut Skipped) -> Result<()>;
+
+const PARTS: [(&str, Part); 3] = [("rust", rust), ("extension", extension), ("vscode", vscode)];
+
+pub fn run(only: Option<&str>) -> Result<()> {
+    let parts: Vec<_> =
+        PARTS.iter().filter(|(name, _)| only.is_none_or(|only| only == *name)).collect();
+    ensure!(!parts.is_empty(), "the parts are rust, extension and vscode");
+    let mut skipped =
+        Skipped { is_allowed: !env::var("CI").is_ok_and(|ci| ci == "true"), notes: Vec::new() };
+    for (_, part) in parts {
+        part(&mut skipped)?;
+    }
+    println!("\nAll tests that ran have passed.");
+    for note in skipped.notes {
+        println!("SKIPPED: {note}");
+    }
+    Ok(())
+}
+
+struct Skipped {
+    is_allowed: bool,
+    notes: Vec<String>,
+}
+
+impl Skipped {
+    fn add(&mut self, tests: &str, needs: &str) -> Result<()> {
+        if !self.is_allowed {
+            bail!("{tests} need {needs}, and with CI=true nothing is skipped");
+        }
+        self.notes.push(format!("{tests}, for want of {needs}."));
+        Ok(())
+    }
+}
+
+fn rust(skipped: &mut Skipped) -> Result<()> {
+    let mut missing: Vec<_> = ["nvim", "dot", "pdflatex"]
+        .into_iter()
+        .filter(|tool| find_any(&[tool]).is_none())
+        .collect();
+    if find_any(&["kpsewhich"])
+        .is_some_and(|finder| command(finder).arg("tikz.sty").read().is_err())
+    {
+        missing.push("TikZ");
+    }
+    let mut test = cargo("test --workspace --locked --no-fail-fast");
+    if missing.is_empty() {
+        match python_with_faudes() {
+            Ok(python) => {
+                return test.env("KSO_PYTHON", python).args(["--", "--include-ignored"]).run();
+            }
+            Err(error) => eprintln!("{error:#}"),
+        }
+        missing.push("Python with the package faudes");
+    }
+    skipped
+        .add("the Rust tests that drive other tools (listed as ignored)", &missing.join(", "))?;
+    test.run()
+}
+
+/// `$KSO_PYTHON`, or else a virtual environment in the target folder.
+fn python_with_faudes() -> Result<PathBuf> {
+    if let Some(python) = env::var_os("KSO_PYTHON") {
+        return Ok(python.into());
+    }
+    let home = target()?.join("python");
+    let python = home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    if command(&python).args(["-c", "import faudes"]).read().is_err() {
+        let system = find_any(&["python3", "python"]).unwrap_or_else(|| "python3".into());
+        command(system).args(["-m", "venv"]).arg(&home).run()?;
+        command(&python).args(["-m", "pip", "install", "--quiet", "faudes"]).run()?;
+    }
+    Ok(python)
+}
+
+fn extension(_: &mut Skipped) -> Result<()> {
+    npm(&npm_project("vscode-extension")?, "test")?.run()
+}
+
+fn vscode(skipped: &mut Skipped) -> Result<()> {
+    const TESTS: &str = "the tests in a real VS Code";
+    if let Some(needs) = browser_vscode::missing() {
+        return skipped.add(TESTS, needs);
+    }
+    let Some(browser) = browser() else { return skipped.add(TESTS, BROWSER) };
+    drive_vscode("test", &browser)
+}
+
+pub fn screenshots() -> Result<()> {
+    drive_vscode("screenshots", &browser().with_context(|| format!("screenshots need {BROWSER}"))?)
+}
+
+fn browser() -> Option<PathBuf> {
+    env::var_os("KSO_CHROMIUM").map(PathBuf::from).or_else(|| find_any(BROWSERS))
+}
+
+fn drive_vscode(script: &str, browser: &Path) -> Result<()> {
+    npm(&npm_project("tests/vscode")?, &format!("run {script}"))?
+        .env("KSO_VSIX", package::run()?)
+        .env("KSO_CODE_SERVER", browser_vscode::install()?)
+        .env("KSO_CHROMIUM", browser)
+        .run()
+}
