@@ -1,0 +1,38 @@
+// package.mjs BINARY OUTPUT: packs the extension and a server binary into a .vsix for this platform.
+import { cp, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import process from 'node:process';
+import { createVSIX } from '@vscode/vsce';
+import { inputs, root } from './build.mjs';
+import { notices } from './notices.mjs';
+
+const [binary, output] = process.argv.slice(2);
+const stage = await mkdtemp(join(tmpdir(), 'kso-vsix-'));
+try {
+  const own = ['dist', 'media/icon.png', 'walkthrough', 'README.md', 'language-configuration.json', 'snippets.json'];
+  for (const file of own) await cp(join(root, file), join(stage, file), { recursive: true });
+  await cp(binary, join(stage, 'bin', basename(binary)));
+  await cp(join(root, '../LICENSE'), join(stage, 'LICENSE'));
+  await writeFile(join(stage, 'THIRD-PARTY-NOTICES.txt'), notices(root, inputs));
+  await writeFile(join(stage, '.vscodeignore'), '');
+
+  const manifest = JSON.parse(await readFile(join(root, 'package.json'), 'utf8'));
+  for (const key of ['scripts', 'dependencies', 'devDependencies']) delete manifest[key];
+  await writeFile(join(stage, 'package.json'), JSON.stringify(manifest, null, 2));
+
+  await createVSIX({
+    cwd: stage,
+    packagePath: output,
+    target: target(),
+    dependencies: false,
+    allowMissingRepository: true,
+  });
+} finally {
+  await rm(stage, { recursive: true, force: true });
+}
+
+function target() {
+  const isMusl = process.platform === 'linux' && !process.report.getReport().header.glibcVersionRuntime;
+  return `${isMusl ? 'alpine' : process.platform}-${process.arch === 'arm' ? 'armhf' : process.arch}`;
+}

@@ -1,0 +1,78 @@
+import * as vscode from 'vscode';
+import {
+  CloseAction,
+  ErrorAction,
+  LanguageClient,
+  RevealOutputChannelOn,
+  type ClientCapabilities,
+  type InitializeParams,
+  type MessageSignature,
+} from 'vscode-languageclient/node';
+import { inert } from './text';
+
+export const MODELS = ['file', 'untitled'].map((scheme) => ({ scheme, language: 'kso' }));
+const IMPORTS = ['kso-fsm', 'kso-gen'].map((language) => ({ scheme: 'file', language }));
+
+export function isModel(document: vscode.TextDocument): boolean {
+  return vscode.languages.match(MODELS, document) > 0;
+}
+
+export function serverSettings(): Record<string, unknown> {
+  const settings = vscode.workspace.getConfiguration('kso');
+  return Object.fromEntries(['timeoutSeconds', 'memoryLimitMiB', 'runLenses'].map((key) => [key, settings.get(key)]));
+}
+
+/** The connection to one server process. Its owner reports failures and restarts. */
+export class Client extends LanguageClient {
+  constructor(command: string, cwd: string, log: vscode.OutputChannel, onClosed: () => void) {
+    super(
+      'kso',
+      'kso',
+      { command, args: ['lsp'], options: { cwd } },
+      {
+        documentSelector: [...MODELS, ...IMPORTS],
+        initializationOptions: serverSettings,
+        initializationFailedHandler: () => false,
+        outputChannel: log,
+        revealOutputChannelOn: RevealOutputChannelOn.Never,
+        errorHandler: {
+          error: () => ({ action: ErrorAction.Continue, handled: true }),
+          closed: () => {
+            onClosed();
+            return { action: CloseAction.DoNotRestart, handled: true };
+          },
+        },
+        middleware: {
+          // `Lenses` provides them.
+          provideCodeLenses: () => [],
+          handleWorkDoneProgress: (token, progress, next) => {
+            if (progress.kind === 'begin') progress.title = inert(progress.title);
+            if (progress.message) progress.message = inert(progress.message);
+            next(token, progress);
+          },
+        },
+      },
+    );
+  }
+
+  protected override fillInitializeParams(params: InitializeParams): void {
+    super.fillInitializeParams(params);
+    const capabilities: ClientCapabilities = params.capabilities;
+    capabilities.experimental = { ksoPanel: true };
+  }
+
+  // The library's own pop-ups name protocol methods and say nothing of what to do; the log keeps them.
+  override error(message: string, data?: unknown): void {
+    super.error(message, data, false);
+  }
+
+  override handleFailedRequest<T>(
+    type: MessageSignature,
+    token: vscode.CancellationToken | undefined,
+    error: unknown,
+    defaultValue: T,
+  ): T {
+    if (error instanceof Error) error.message = inert(error.message);
+    return super.handleFailedRequest(type, token, error, defaultValue, false);
+  }
+}

@@ -1,0 +1,35 @@
+import * as vscode from 'vscode';
+import { isModel } from './client';
+import type { Place } from './protocol';
+
+/** The active editor if it holds a model; while the panel has the focus, a visible one. */
+export function currentModelEditor(): vscode.TextEditor | undefined {
+  const { activeTextEditor, visibleTextEditors } = vscode.window;
+  return (activeTextEditor ? [activeTextEditor] : visibleTextEditors).find((editor) => isModel(editor.document));
+}
+
+export function cursorPlace(editor: vscode.TextEditor): Place {
+  return { uri: editor.document.uri.toString(), line: editor.selection.active.line };
+}
+
+export function editorsOf(uri: vscode.Uri): vscode.TextEditor[] {
+  return vscode.window.visibleTextEditors.filter((editor) => editor.document.uri.toString() === uri.toString());
+}
+
+/** Where the text of a line starts. */
+export function startOfLine(document: vscode.TextDocument, line: number): vscode.Position {
+  const { lineNumber, firstNonWhitespaceCharacterIndex } = document.lineAt(Math.min(line, document.lineCount - 1));
+  return new vscode.Position(lineNumber, firstNonWhitespaceCharacterIndex);
+}
+
+/** Puts the cursor on a line, in a group that already shows text, so that the panel stays in view. */
+export async function goTo(place: Place, preserveFocus = false): Promise<void> {
+  const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(place.uri));
+  const position = startOfLine(document, place.line);
+  const neighbour = editorsOf(document.uri)[0] ?? vscode.window.visibleTextEditors.find((editor) => editor.viewColumn);
+  await vscode.window.showTextDocument(document, {
+    viewColumn: neighbour?.viewColumn ?? vscode.ViewColumn.Beside,
+    selection: new vscode.Range(position, position),
+    preserveFocus,
+  });
+}

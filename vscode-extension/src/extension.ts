@@ -1,0 +1,63 @@
+import * as vscode from 'vscode';
+import { LSPErrorCodes, ResponseError } from 'vscode-languageclient/node';
+import { currentModelEditor, cursorPlace, goTo } from './editors';
+import { createFromFile, exportModel, openSample } from './files';
+import { Lenses } from './lenses';
+import { Panel } from './panel/panel';
+import type { Place } from './protocol';
+import { Server } from './server';
+import { showStatusBar } from './status-bar';
+import { inert, messageOf } from './text';
+
+let running: Server | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const server = (running = new Server(context));
+  const panel = new Panel(context.extensionUri, server);
+  context.subscriptions.push(
+    panel,
+    new Lenses(server),
+    showStatusBar(server),
+    command('kso.restartServer', () => server.restart()),
+    command('kso.showLog', () => server.showLog()),
+    command('kso.openSample', () => openSample(context.extensionUri)),
+    command('kso.export', () => exportModel(server, modelEditor())),
+    command('kso.createFromFile', (file?: vscode.Uri) => createFromFile(server, file)),
+    command('kso.cancelSearches', () => cancelSearches(modelEditor().document)),
+    command('kso.showPanel', () => panel.show(cursorPlace(modelEditor()), 'cursor')),
+    command('kso.showModel', (place: Place) => panel.show(place, 'cursor')),
+    command('kso.showWitness', (place: Place) => panel.show(place, 'witness')),
+    command('kso.findRepairs', findRepairs),
+  );
+  void server.restart();
+}
+
+export async function deactivate(): Promise<void> {
+  await running?.stop();
+}
+
+function command(id: string, run: (argument: never) => unknown): vscode.Disposable {
+  return vscode.commands.registerCommand(id, async (argument: never) => {
+    try {
+      await run(argument);
+    } catch (error) {
+      if (error instanceof ResponseError && error.code === LSPErrorCodes.RequestCancelled) return;
+      void vscode.window.showErrorMessage(inert(messageOf(error)));
+    }
+  });
+}
+
+function modelEditor(): vscode.TextEditor {
+  const editor = currentModelEditor();
+  if (!editor) throw new Error('Open a .kso file first.');
+  return editor;
+}
+
+async function cancelSearches(document: vscode.TextDocument): Promise<void> {
+  await vscode.commands.executeCommand('kso.cancelSearch', { uri: document.uri.toString() });
+}
+
+async function findRepairs(place: Place): Promise<void> {
+  await goTo(place);
+  await vscode.commands.executeCommand('editor.action.quickFix');
+}

@@ -1,0 +1,99 @@
+import { posix } from 'node:path';
+import * as vscode from 'vscode';
+import { cursorPlace } from './editors';
+import { VIEW_DESCRIPTIONS, VIEWS, type Format, type ImportMode, type View } from './protocol';
+import type { Server } from './server';
+import { fileStem, inert } from './text';
+
+const FORMATS: (vscode.QuickPickItem & { to: Format; extension: string })[] = [
+  { to: 'tikz', extension: 'tex', label: 'TikZ', description: 'A figure for LaTeX' },
+  { to: 'dot', extension: 'dot', label: 'DOT', description: 'Graphviz' },
+  { to: 'fsm', extension: 'fsm', label: '.fsm', description: 'DESUMA and DESops' },
+  { to: 'gen', extension: 'gen', label: '.gen', description: 'libFAUDES' },
+  { to: 'kso', extension: 'kso', label: '.kso', description: 'One automaton that stands alone' },
+];
+
+const IMPORT_MODES: (vscode.QuickPickItem & { mode: ImportMode })[] = [
+  { mode: 'import', label: 'Import', description: 'The new file refers to this one and follows its changes' },
+  { mode: 'convert', label: 'Convert', description: 'The new file holds a copy of the automaton' },
+];
+
+export async function exportModel(server: Server, editor: vscode.TextEditor): Promise<void> {
+  const place = cursorPlace(editor);
+  const format = await vscode.window.showQuickPick(FORMATS, { title: 'Export: which format?' });
+  if (!format) return;
+  const views = VIEWS.map((view) => ({
+    view,
+    label: VIEW_DESCRIPTIONS[view].label,
+    description: VIEW_DESCRIPTIONS[view].detail,
+  }));
+  const view = (await vscode.window.showQuickPick(views, { title: 'Export: which view?' }))?.view;
+  if (!view) return;
+  const { model, text, notes } = await vscode.window.withProgress(
+    { location: vscode.ProgressLocation.Notification, title: 'Exporting', cancellable: true },
+    (_, token) => server.request('kso/export', { ...place, to: format.to, view }, token),
+  );
+  const file = await saveView(editor.document, model, view, format.extension, text);
+  if (!file) return;
+  await vscode.window.showTextDocument(file, { preview: false });
+  showNotes(file, notes);
+}
+
+/** Asks where to save, suggesting a name beside the model's file. */
+export async function saveView(
+  source: vscode.TextDocument,
+  model: string,
+  view: View,
+  extension: string,
+  text: string,
+): Promise<vscode.Uri | undefined> {
+  const folder = source.isUntitled
+    ? vscode.workspace.workspaceFolders?.[0]?.uri
+    : vscode.Uri.joinPath(source.uri, '..');
+  const stem = fileStem(view === 'model' ? model : `${model}-${view}`);
+  const defaultUri = folder && (await freeName(folder, stem, extension));
+  const file = await vscode.window.showSaveDialog({ defaultUri, filters: { [extension]: [extension] } });
+  if (file) await vscode.workspace.fs.writeFile(file, Buffer.from(text));
+  return file;
+}
+
+export async function createFromFile(server: Server, chosen: vscode.Uri | undefined): Promise<void> {
+  const source = chosen ?? (await foreignFile());
+  if (!source) return;
+  const { base, name } = posix.parse(source.path);
+  const mode = (await vscode.window.showQuickPick(IMPORT_MODES, { title: `Create a .kso file from ${base}` }))?.mode;
+  if (!mode) return;
+  const { text, notes } = await server.request('kso/import', { uri: source.toString(), mode });
+  const file = await freeName(vscode.Uri.joinPath(source, '..'), name, 'kso');
+  await vscode.workspace.fs.writeFile(file, Buffer.from(text));
+  await vscode.window.showTextDocument(file, { preview: false });
+  showNotes(file, notes);
+}
+
+export async function openSample(extensionUri: vscode.Uri): Promise<void> {
+  const sample = await vscode.workspace.fs.readFile(vscode.Uri.joinPath(extensionUri, 'walkthrough', 'sample.kso'));
+  const document = await vscode.workspace.openTextDocument({
+    language: 'kso',
+    content: Buffer.from(sample).toString(),
+  });
+  await vscode.window.showTextDocument(document);
+}
+
+async function foreignFile(): Promise<vscode.Uri | undefined> {
+  const active = vscode.window.activeTextEditor?.document.uri;
+  if (active && /\.(fsm|gen)$/i.test(active.path)) return active;
+  return (await vscode.window.showOpenDialog({ filters: { Automata: ['fsm', 'gen'] } }))?.[0];
+}
+
+async function freeName(folder: vscode.Uri, stem: string, extension: string): Promise<vscode.Uri> {
+  const taken = new Set((await vscode.workspace.fs.readDirectory(folder)).map(([name]) => name.toLowerCase()));
+  let name = `${stem}.${extension}`;
+  for (let n = 2; taken.has(name.toLowerCase()); n++) name = `${stem}-${n}.${extension}`;
+  return vscode.Uri.joinPath(folder, name);
+}
+
+function showNotes(file: vscode.Uri, notes: string[]): void {
+  if (notes.length === 0) return;
+  // With a button, the notification opens expanded and shows every note.
+  void vscode.window.showWarningMessage(inert(`${posix.basename(file.path)}: ${notes.join(' · ')}`), 'OK');
+}

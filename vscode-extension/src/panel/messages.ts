@@ -1,0 +1,40 @@
+// What the extension and the panel's page say to each other.
+
+import type { Observed, View, Witness } from '../protocol';
+
+export type Tab = 'leak' | 'intruder';
+
+/** An answer of the server that is true of the text as it stands, or why there is none. */
+export type Answer<T> =
+  { kind: 'ready'; value: T } | { kind: 'pending' } | { kind: 'none'; message: string; allHold?: boolean };
+
+export interface Drawing {
+  /** Drawings of one subject share their zoom and position. */
+  subject: string;
+  view: View;
+  svg: string;
+  note: string | null;
+  /** The ids of the nodes and edges that lead to a line. */
+  links: string[];
+}
+
+export interface Content {
+  drawing: Answer<Drawing>;
+  witness: Answer<Witness>;
+  observed: Answer<Observed>;
+}
+
+export type ToPage =
+  | { [Part in keyof Content]: { type: Part; answer: Content[Part] } }[keyof Content]
+  | { type: 'model'; name: string }
+  | { type: 'openWitness' };
+
+export type FromPage =
+  | { type: 'ready' }
+  | { type: 'view'; view: View }
+  | { type: 'tab'; tab: Tab }
+  | { type: 'step'; index: number; byUser: boolean }
+  | { type: 'observe'; observation: string[] }
+  | { type: 'goTo'; id: string; keepFocus: boolean }
+  | { type: 'repair' }
+  | { type: 'save' };

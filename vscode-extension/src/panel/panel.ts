@@ -1,0 +1,88 @@
+import { randomBytes } from 'node:crypto';
+import * as vscode from 'vscode';
+import { isModel } from '../client';
+import { editorsOf, startOfLine } from '../editors';
+import type { Place } from '../protocol';
+import type { Server } from '../server';
+import { inert, messageOf } from '../text';
+import { Layout } from './layout';
+import type { FromPage } from './messages';
+import { Presenter, type Centre } from './presenter';
+
+/** The one webview beside the editor. */
+export class Panel {
+  private open: { view: vscode.WebviewPanel; presenter: Presenter } | undefined;
+
+  constructor(
+    private readonly extensionUri: vscode.Uri,
+    private readonly server: Server,
+  ) {}
+
+  async show(place: Place, centre: Centre): Promise<void> {
+    const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(place.uri));
+    // A witness takes the focus, so that the arrow keys walk it.
+    const preserveFocus = centre !== 'witness';
+    if (this.open) {
+      const { view } = this.open;
+      const wouldHideText = editorsOf(document.uri).some((editor) => editor.viewColumn === view.viewColumn);
+      view.reveal(wouldHideText ? vscode.ViewColumn.Beside : view.viewColumn, preserveFocus);
+    }
+    this.open ??= this.create(document, preserveFocus);
+    this.open.presenter.lookAt(document, startOfLine(document, place.line), centre);
+  }
+
+  dispose(): void {
+    this.open?.view.dispose();
+  }
+
+  private create(document: vscode.TextDocument, preserveFocus: boolean) {
+    const dist = vscode.Uri.joinPath(this.extensionUri, 'dist');
+    const view = vscode.window.createWebviewPanel(
+      'kso.panel',
+      'Opacity',
+      { viewColumn: vscode.ViewColumn.Beside, preserveFocus },
+      { enableScripts: true, enableForms: false, retainContextWhenHidden: true, localResourceRoots: [dist] },
+    );
+    view.iconPath = vscode.Uri.joinPath(this.extensionUri, 'media', 'icon.png');
+    view.webview.html = page(view.webview, dist);
+
+    const layout = new Layout(vscode.Uri.joinPath(dist, 'layout-worker.js').fsPath);
+    const presenter = new Presenter(document, this.server, layout, (message) => void view.webview.postMessage(message));
+    const followCursor = (editor: vscode.TextEditor | undefined) => {
+      if (editor && editor === vscode.window.activeTextEditor && isModel(editor.document)) presenter.onCursor(editor);
+    };
+    const subscriptions = vscode.Disposable.from(
+      presenter,
+      layout,
+      view.webview.onDidReceiveMessage((message: FromPage) =>
+        presenter.onMessage(message).catch((error: unknown) => vscode.window.showErrorMessage(inert(messageOf(error)))),
+      ),
+      view.onDidChangeViewState(() => presenter.setVisible(view.visible)),
+      this.server.onDidChangeStatus((uri) => presenter.onStatus(uri)),
+      vscode.workspace.onDidChangeTextDocument((event) => presenter.onEdit(event)),
+      vscode.workspace.onDidCloseTextDocument((closed) => presenter.onClose(closed)),
+      vscode.window.onDidChangeActiveTextEditor(followCursor),
+      vscode.window.onDidChangeTextEditorSelection((event) => followCursor(event.textEditor)),
+    );
+    view.onDidDispose(() => {
+      this.open = undefined;
+      subscriptions.dispose();
+    });
+    return { view, presenter };
+  }
+}
+
+function page(webview: vscode.Webview, dist: vscode.Uri): string {
+  const nonce = randomBytes(16).toString('base64');
+  const address = (file: string) => webview.asWebviewUri(vscode.Uri.joinPath(dist, file)).toString();
+  return `<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; base-uri 'none'; form-action 'none'; style-src ${webview.cspSource}; script-src 'nonce-${nonce}'">
+<title>Opacity</title>
+<link rel="stylesheet" href="${address('panel.css')}">
+</head>
+<body><script nonce="${nonce}" src="${address('panel.js')}"></script></body>
+</html>`;
+}

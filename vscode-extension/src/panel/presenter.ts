@@ -1,0 +1,228 @@
+import * as vscode from 'vscode';
+import { goTo, startOfLine } from '../editors';
+import { saveView } from '../files';
+import { follow, type Point } from '../positions';
+import type { Graph, Observed, Place, View, Witness } from '../protocol';
+import type { Server } from '../server';
+import { summarize } from '../summary';
+import { Highlights } from './highlights';
+import { Latest } from './latest';
+import type { Layout } from './layout';
+import type { Drawing, FromPage, Tab, ToPage } from './messages';
+
+/** What the picture of a large model is centred on. */
+export type Centre = 'cursor' | 'witness';
+
+/** Gathers an edit, its cursor move and its status into one round of requests. */
+const GATHER_MS = 40;
+
+/** Decides what the panel shows, and asks the server for it. */
+export class Presenter {
+  private readonly highlights = new Highlights();
+  private readonly drawing = new Latest<Drawing>((answer) => this.post({ type: 'drawing', answer }));
+  private readonly observed = new Latest<Observed>((answer) => this.post({ type: 'observed', answer }));
+  private readonly witness = new Latest<Witness>((answer) => {
+    this.highlights.show([]);
+    this.post({ type: 'witness', answer });
+  });
+  private cursor: Point = { line: 0, character: 0 };
+  /** The check whose witness was last shown. It is kept while the cursor stays in its model. */
+  private check: { model: string; at: Point } | undefined;
+  private centre: Centre = 'cursor';
+  private view: View = 'model';
+  private tab: Tab = 'leak';
+  private observation: string[] = [];
+  private graph: Graph | undefined;
+  private model: string | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private isVisible = true;
+  /** Set while the cursor goes where a click in the picture sent it, which must not redraw the picture. */
+  private destination: Place | undefined;
+
+  constructor(
+    private document: vscode.TextDocument,
+    private readonly server: Server,
+    private readonly layout: Layout,
+    private readonly post: (message: ToPage) => void,
+  ) {}
+
+  dispose(): void {
+    this.setVisible(false);
+    this.highlights.dispose();
+  }
+
+  /** A hidden panel asks for nothing. */
+  setVisible(isVisible: boolean): void {
+    if (isVisible === this.isVisible) return;
+    this.isVisible = isVisible;
+    this.withdraw();
+    this.schedule();
+  }
+
+  lookAt(document: vscode.TextDocument, cursor: Point, centre: Centre): void {
+    if (document !== this.document) {
+      this.document = document;
+      this.check = this.model = undefined;
+      this.withdraw();
+    }
+    this.cursor = cursor;
+    this.centre = centre;
+    if (centre === 'witness') {
+      this.check = undefined;
+      this.witness.set({ kind: 'pending' });
+      this.post({ type: 'openWitness' });
+    }
+    this.schedule();
+  }
+
+  onCursor(editor: vscode.TextEditor): void {
+    const { document, selection } = editor;
+    const isDestination = this.destination?.uri === document.uri.toString();
+    if (isDestination && (selection.active.line === this.destination?.line || document !== this.document)) return;
+    this.destination = undefined;
+    this.lookAt(document, selection.active, 'cursor');
+  }
+
+  onEdit({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
+    if (document !== this.document || contentChanges.length === 0) return;
+    this.cursor = follow(this.cursor, contentChanges) ?? this.cursor;
+    const at = this.check && follow(this.check.at, contentChanges);
+    this.check = this.check && at && { ...this.check, at };
+    this.withdraw();
+    this.schedule();
+  }
+
+  onClose(document: vscode.TextDocument): void {
+    if (document === this.document) this.schedule();
+  }
+
+  /** A status without an edit means that a search ended or an imported file changed. */
+  onStatus(uri: string | undefined): void {
+    if (uri === undefined || uri === this.document.uri.toString()) this.schedule();
+  }
+
+  async onMessage(message: FromPage): Promise<void> {
+    switch (message.type) {
+      case 'ready':
+        if (this.model !== undefined) this.post({ type: 'model', name: this.model });
+        for (const part of this.parts()) part.repeat();
+        return;
+      case 'view':
+        this.view = message.view;
+        return this.schedule();
+      case 'tab':
+        this.tab = message.tab;
+        this.highlights.show([]);
+        return this.schedule();
+      case 'step':
+        return this.onStep(message.index, message.byUser);
+      case 'observe':
+        this.observation = message.observation;
+        return this.askObserved();
+      case 'goTo':
+        return this.goToElement(message.id, message.keepFocus);
+      case 'repair':
+        if (this.check) await vscode.commands.executeCommand('kso.findRepairs', this.place(this.check.at));
+        return;
+      case 'save': {
+        const drawing = this.drawing.value;
+        if (drawing) await saveView(this.document, this.model ?? '', drawing.view, 'svg', drawing.svg);
+      }
+    }
+  }
+
+  private onStep(index: number, byUser: boolean): void {
+    if (this.tab !== 'leak') return;
+    this.highlights.show(this.witness.value?.steps.slice(0, index + 1) ?? []);
+    if (!byUser) return;
+    this.highlights.scrollIntoView();
+    if (this.centre === 'cursor') {
+      this.centre = 'witness';
+      this.schedule();
+    }
+  }
+
+  private async goToElement(id: string, keepFocus: boolean): Promise<void> {
+    const place = this.drawing.value && this.graph?.places[id];
+    if (!place) return;
+    this.destination = { uri: vscode.Uri.parse(place.uri).toString(), line: place.line };
+    await goTo(place, keepFocus);
+  }
+
+  private parts() {
+    return [this.drawing, this.witness, this.observed];
+  }
+
+  private place({ line }: Point): Place {
+    return { uri: this.document.uri.toString(), line };
+  }
+
+  private withdraw(): void {
+    for (const part of this.parts()) part.set({ kind: 'pending' });
+  }
+
+  private schedule(): void {
+    clearTimeout(this.timer);
+    if (this.isVisible) this.timer = setTimeout(() => this.refresh(), GATHER_MS);
+  }
+
+  private refresh(): void {
+    if (this.document.isClosed) {
+      for (const part of this.parts()) part.set({ kind: 'none', message: 'Open a .kso file to see its models.' });
+      return;
+    }
+    this.askDrawing();
+    this.askWitness();
+    this.askObserved();
+  }
+
+  private askDrawing(): void {
+    const { view, cursor } = this;
+    const witness = this.centre === 'witness' ? this.check?.at.line : undefined;
+    void this.drawing.ask(async (token) => {
+      const params = { ...this.place(cursor), character: cursor.character, view, witness };
+      const graph = await this.server.request('kso/graph', params, token);
+      if (token.isCancellationRequested) throw new vscode.CancellationError();
+      this.onModel(graph.model);
+      this.graph = graph;
+      const svg = await this.layout.svgOf(graph.dot);
+      const subject = JSON.stringify([params.uri, graph.model, view]);
+      return { subject, view, svg, note: graph.note, links: Object.keys(graph.places).sort() };
+    });
+  }
+
+  private askWitness(): void {
+    const { document } = this;
+    if (summarize(this.server.statusOf(document)).tone === 'opaque') {
+      this.witness.set({ kind: 'none', message: 'Every check in this file holds.', allHold: true });
+      return;
+    }
+    void this.witness.ask(async (token) => {
+      // The cursor names the model, and a check if it is on one; the kept check counts within that model.
+      const ask = (at: Point) => this.server.request('kso/witness', this.place(at), token);
+      let witness = await ask(this.cursor);
+      const kept = this.check;
+      if (kept?.model === witness.model && ![this.cursor.line, kept.at.line].includes(witness.line))
+        witness = await ask(kept.at);
+      if (token.isCancellationRequested) throw new vscode.CancellationError();
+      this.onModel(witness.model);
+      this.check = { model: witness.model, at: startOfLine(document, witness.line) };
+      if (this.centre === 'witness' && kept?.at.line !== witness.line) this.askDrawing();
+      return witness;
+    });
+  }
+
+  private askObserved(): void {
+    if (this.tab !== 'intruder') return this.observed.set({ kind: 'pending' });
+    const params = { ...this.place(this.cursor), observation: this.observation };
+    void this.observed.ask((token) => this.server.request('kso/observe', params, token));
+  }
+
+  private onModel(name: string): void {
+    if (name === this.model) return;
+    this.model = name;
+    this.observation = [];
+    this.post({ type: 'model', name });
+    this.askObserved();
+  }
+}

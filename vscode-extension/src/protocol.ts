@@ -1,0 +1,111 @@
+// The server's additions to the Language Server Protocol; see docs/protocol.md.
+
+export const VIEWS = ['model', 'projected', 'observer', 'normalized', 'reduced'] as const;
+export type View = (typeof VIEWS)[number];
+export type Format = 'kso' | 'fsm' | 'gen' | 'dot' | 'tikz';
+export type ImportMode = 'import' | 'convert';
+
+export const VIEW_DESCRIPTIONS: Record<View, { label: string; detail: string }> = {
+  model: { label: 'Model', detail: 'The automaton as written' },
+  projected: { label: 'Projected', detail: 'With the hidden events removed' },
+  observer: { label: 'Observer', detail: "The intruder's estimates, revealing ones marked" },
+  normalized: { label: 'Normalized', detail: 'No hidden step leads from a secret state to a nonsecret one' },
+  reduced: { label: 'Reduced', detail: 'Weakly opaque exactly when the model is strongly opaque' },
+};
+
+export interface Place {
+  uri: string;
+  line: number;
+}
+
+export interface Status {
+  uri: string;
+  version: number;
+  errors: number;
+  verifying: number;
+  opaque: number;
+  leaks: number;
+  undecided: number;
+}
+
+export interface State {
+  name: string;
+  node: string | null;
+  secrecy: 'secret' | 'nonsecret' | 'neutral';
+}
+
+export interface States {
+  states: State[];
+  total: number;
+}
+
+export interface Graph {
+  version: number;
+  model: string;
+  line: number;
+  dot: string;
+  note: string | null;
+  places: Record<string, Place | undefined>;
+}
+
+export interface Move {
+  source: State;
+  event: string;
+  target: State;
+  hidden: boolean;
+  edge: string | null;
+  places: Place[];
+  parts: { component: string; source: string; target: string }[];
+}
+
+export interface Step {
+  sees: string | null;
+  state: State;
+  parts: string[];
+  moves: Move[];
+  visitsSecret: boolean;
+  estimate: States | null;
+  innocent: States | null;
+  sentence: string;
+}
+
+export interface Witness {
+  version: number;
+  model: string;
+  line: number;
+  property: string;
+  observation: string[];
+  delay: number;
+  minimal: boolean;
+  components: string[];
+  innocentTitle: string;
+  conclusion: string;
+  steps: Step[];
+}
+
+export interface Moment {
+  sees: string | null;
+  estimate: States;
+  hindsight: States;
+  revealed: boolean;
+}
+
+export interface Observed {
+  version: number;
+  model: string;
+  problem: string | null;
+  conclusion: string;
+  next: string[];
+  moments: Moment[];
+}
+
+export interface Requests {
+  'kso/graph': { params: Place & { view: View; character?: number; witness?: number }; result: Graph };
+  'kso/witness': { params: Place; result: Witness };
+  'kso/observe': { params: Place & { observation: string[] }; result: Observed };
+  'kso/export': {
+    params: Place & { to: Format; view: View };
+    result: { model: string; text: string; notes: string[] };
+  };
+  'kso/import': { params: { uri: string; mode: ImportMode }; result: { text: string; notes: string[] } };
+}

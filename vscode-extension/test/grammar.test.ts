@@ -1,0 +1,92 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { createOnigScanner, createOnigString, loadWASM } from 'vscode-oniguruma';
+import { INITIAL, parseRawGrammar, Registry } from 'vscode-textmate';
+
+const file = join(__dirname, '../../syntaxes/kso.tmLanguage.json');
+const grammar = new Registry({
+  onigLib: loadWASM(readFileSync(require.resolve('vscode-oniguruma/release/onig.wasm'))).then(() => ({
+    createOnigScanner,
+    createOnigString,
+  })),
+  loadGrammar: () => Promise.resolve(parseRawGrammar(readFileSync(file, 'utf8'), file)),
+}).loadGrammar('source.kso');
+
+/** A letter for each kind of scope. Punctuation has none. */
+const LETTERS = Object.entries({
+  K: /^(keyword\.other|storage)/,
+  M: /^entity\.name\.type/,
+  S: /^variable/,
+  E: /^entity\.name\.function/,
+  O: /^keyword\.operator/,
+  N: /^(constant\.numeric|support)/,
+  Q: /^string/,
+  C: /^comment/,
+});
+
+/** The text with each token written as `K‹text›`. */
+async function annotate(text: string): Promise<string> {
+  const loaded = await grammar;
+  assert(loaded);
+  let stack = INITIAL;
+  const lines = text.split('\n').map((line) => {
+    const { tokens, ruleStack } = loaded.tokenizeLine(line, stack);
+    stack = ruleStack;
+    const runs: { letter: string | undefined; text: string }[] = [];
+    for (const { scopes, startIndex, endIndex } of tokens) {
+      const letter = LETTERS.find(([, pattern]) => scopes.some((scope) => pattern.test(scope)))?.[0];
+      const last = runs.at(-1);
+      if (last && last.letter === letter) last.text += line.slice(startIndex, endIndex);
+      else runs.push({ letter, text: line.slice(startIndex, endIndex) });
+    }
+    return runs.map((run) => (run.letter ? `${run.letter}‹${run.text}›` : run.text)).join('');
+  });
+  return lines.join('\n');
+}
+
+const CASES: Record<string, string[]> = {
+  headers: [
+    'K‹automaton› M‹Vault› {',
+    'K‹automaton› M‹Plant› K‹from› Q‹"a # b.gen"› { C‹# note›',
+    'K‹system› M‹Site› O‹=› M‹Vault› O‹||› M‹"The plant"› {',
+    'K‹automaton› M‹A› { K‹initial› S‹p› }',
+  ],
+  transitions: [
+    '  S‹vault› O‹-›E‹alarm›, E‹leave›O‹->› S‹lobby›',
+    "S‹q1'›O‹-›E‹a›O‹->›S‹007›",
+    'S‹küche› O‹-› E‹öffnen› O‹→› S‹部屋›',
+    'S‹"a -b-> c"› O‹-›E‹"x->\\"#"›O‹->› S‹"//"›',
+  ],
+  statements: [
+    'K‹secret› S‹p›, S‹"q r"›',
+    'K‹unobservable› E‹u›, E‹v›',
+    'K‹observable› E‹a›, E‹b› K‹as› E‹x›',
+    'K‹secret› M‹A›.S‹p› K‹and› K‹not› (M‹B›.S‹q› K‹or› M‹"C c"›.S‹r›)',
+    'K‹check› N‹weak› N‹12›',
+    'K‹check› N‹strong› N‹∞›',
+    'K‹check› N‹initial›',
+  ],
+  'keywords in any letter case': ['K‹AUTOMATON› M‹A› K‹From› Q‹"a.fsm"› {', 'K‹Check› N‹STRONG› N‹Inf›'],
+  'keywords are not reserved': [
+    'S‹check› O‹-›E‹initial›O‹->› S‹secret›',
+    'S‹automaton›O‹-›E‹as›O‹->› S‹system›',
+    "S‹secret'› O‹-›E‹a›O‹->› S‹secrets›",
+    'K‹secret› S‹secret›, S‹not›, S‹or›',
+    'K‹observable› E‹as› K‹as› E‹as›',
+    'K‹automaton› M‹from› K‹from› Q‹"from"› {',
+  ],
+  comments: ['C‹# secret p›', 'S‹p› O‹-›E‹a›O‹->› S‹q› C‹// secret›', 'K‹check› N‹weak› N‹1›C‹#2›'],
+  'a broken line ends with its line': [
+    'S‹p› O‹-›E‹a›\nK‹secret› S‹q›',
+    'K‹secret› S‹"open›\nK‹initial› S‹p›',
+    'K‹automaton› M‹A› K‹from› Q‹"open›\nK‹initial› S‹p›',
+  ],
+};
+
+for (const [name, cases] of Object.entries(CASES)) {
+  test(`grammar: ${name}`, async () => {
+    for (const expected of cases) assert.equal(await annotate(expected.replace(/[A-Z]‹|›/g, '')), expected);
+  });
+}

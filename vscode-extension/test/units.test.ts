@@ -1,0 +1,61 @@
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { locateServer } from '../src/locate';
+import { follow, type Change } from '../src/positions';
+import type { Status } from '../src/protocol';
+import { summarize } from '../src/summary';
+import { fileStem, inert } from '../src/text';
+import { readLabels } from '../webview/labels';
+
+test('the summary is green only when every check of the current text holds', () => {
+  const none: Status = { uri: '', version: 1, errors: 0, verifying: 0, opaque: 0, leaks: 0, undecided: 0 };
+  const toneWith = (counts: Partial<Status>) => summarize({ ...none, opaque: 2, ...counts }).tone;
+  assert.equal(toneWith({}), 'opaque');
+  assert.equal(toneWith({ errors: 1 }), 'error');
+  assert.equal(toneWith({ verifying: 1 }), 'busy');
+  assert.equal(toneWith({ leaks: 1 }), 'leak');
+  assert.equal(toneWith({ undecided: 1 }), 'undecided');
+  assert.deepEqual(summarize(none), { tone: 'idle', text: 'no checks' });
+  assert.deepEqual(summarize(undefined), { tone: 'busy', text: 'verifying' });
+  assert.equal(summarize({ ...none, leaks: 2, opaque: 1 }).text, '2 leaks · 1 opaque');
+});
+
+test('a point follows edits', () => {
+  const change = (line: number, from: number, endLine: number, to: number, text: string): Change => ({
+    range: { start: { line, character: from }, end: { line: endLine, character: to } },
+    text,
+  });
+  const point = { line: 5, character: 2 };
+  assert.deepEqual(follow(point, [change(1, 3, 1, 3, '\r\n\nx')]), { line: 7, character: 2 });
+  assert.deepEqual(follow(point, [change(1, 0, 3, 0, '')]), { line: 3, character: 2 });
+  assert.deepEqual(follow(point, [change(5, 2, 5, 2, '\n    ')]), { line: 6, character: 4 });
+  assert.deepEqual(follow(point, [change(4, 9, 5, 0, '')]), { line: 4, character: 11 });
+  assert.deepEqual(follow(point, [change(5, 9, 5, 9, '\n')]), point);
+  assert.deepEqual(follow(point, [change(5, 0, 5, 9, 'new')]), { line: 5, character: 0 });
+  assert.deepEqual(follow(point, [change(3, 0, 3, 0, '\n'), change(0, 0, 0, 0, '\n')]), { line: 7, character: 2 });
+  assert.equal(follow(point, [change(5, 0, 6, 0, '')]), undefined);
+});
+
+test('names make neither icons, links nor paths', () => {
+  assert.equal(inert('$(check) [x](command:y) (z)'), '$\u200b(check) [x]\u200b(command:y) (z)');
+  assert.equal(fileStem('../Tür: 1'), '_Tür_1');
+});
+
+test('typed labels are split at spaces and commas, outside quotes', () => {
+  assert.deepEqual(readLabels(' a b,c "d \\"e" ', []), ['a', 'b', 'c', 'd "e']);
+  assert.deepEqual(readLabels('open door', ['open door']), ['open door']);
+  assert.deepEqual(readLabels('e\u0301', []), ['\u00e9']);
+});
+
+test('a server that cannot run is named, with what to do', async () => {
+  const locate = (setting: string, trustedFolder?: string) =>
+    locateServer({ setting, extensionFolder: __dirname, trustedFolder });
+  await assert.rejects(locate(''), /was not found\. Install the \.vsix built for this platform/);
+  await assert.rejects(locate(join(__dirname, 'absent')), /absent was not found\. Correct the setting/);
+  await assert.rejects(locate(process.execPath), /is some other program/);
+  await assert.rejects(locate('./absent'), /needs a trusted workspace/);
+  await assert.rejects(locate('./absent', __dirname), (error: Error) =>
+    error.message.includes(join(__dirname, 'absent')),
+  );
+});

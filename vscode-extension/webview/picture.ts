@@ -1,0 +1,154 @@
+import type { Answer, Drawing } from '../src/panel/messages';
+import { Camera } from './camera';
+import { fill, h, iconButton, indexAfterKey, shape } from './dom';
+import { send } from './host';
+import { readScene, type Scene } from './svg';
+
+const MARKS = ['trail', 'current', 'possible', 'innocent'] as const;
+
+/** Ids in the model view, by how they are to stand out. */
+export type Marks = Partial<Record<(typeof MARKS)[number], (string | null)[]>>;
+
+const LEGEND = [
+  ['secret', '.node.secret', 'secret'],
+  ['neutral', '.node.neutral', 'neutral'],
+  ['revealing', '.node.revealing', 'reveals the secret'],
+  ['frontier', '.node.frontier', 'has more neighbours'],
+  ['hidden', '.edge.hidden', 'hidden event'],
+  ['current', '.node.current', 'really here'],
+  ['possible', '.node.possible:not(.innocent)', 'thought possible'],
+  ['innocent', '.node.innocent', 'innocent'],
+] as const;
+
+const KEYS =
+  'Picture. Left and right choose a state or an edge, Enter goes to its line, Shift and arrows move, plus and minus zoom, 0 fits.';
+
+const ZOOM_STEP = 1.25;
+const PAN_STEP = 60;
+const PAN_KEYS: Record<string, [number, number]> = {
+  ArrowLeft: [1, 0],
+  ArrowRight: [-1, 0],
+  ArrowUp: [0, 1],
+  ArrowDown: [0, -1],
+};
+
+export class Picture {
+  private readonly frame = shape('svg', { tabindex: 0, role: 'group', 'aria-label': KEYS });
+  private readonly camera = new Camera(this.frame);
+  private readonly note = h('p', { class: 'note', role: 'status' });
+  private readonly trouble = h('p', { class: 'trouble', role: 'status' });
+  private readonly legend = h('ul', { class: 'legend', 'aria-label': 'Legend' });
+  private readonly saveButton = iconButton('save', 'Save as SVG', () => send({ type: 'save' }));
+  private shown: { drawing: Drawing; scene: Scene } | undefined;
+  private isCurrent = false;
+  private marks: Marks = {};
+
+  private readonly tools = h(
+    'div',
+    { class: 'tools' },
+    iconButton('minus', 'Zoom out', () => this.camera.zoom(1 / ZOOM_STEP)),
+    iconButton('plus', 'Zoom in', () => this.camera.zoom(ZOOM_STEP)),
+    iconButton('fit', 'Fit to the panel', () => this.camera.fit()),
+    this.saveButton,
+  );
+
+  readonly element = h(
+    'section',
+    { class: 'picture' },
+    this.note,
+    h('div', { class: 'stage' }, this.frame, this.tools, this.legend, this.trouble),
+  );
+
+  constructor() {
+    this.frame.addEventListener('click', (event) => follow(event.target, false));
+    this.frame.addEventListener('keydown', (event) => this.onKey(event));
+  }
+
+  /** Without a new drawing the last one stays, faded, so that a half-typed line does not blank the panel. */
+  show(answer: Answer<Drawing>): void {
+    this.isCurrent = answer.kind === 'ready';
+    this.element.dataset.state = answer.kind;
+    this.saveButton.disabled = !this.isCurrent;
+    if (answer.kind !== 'pending') this.trouble.textContent = answer.kind === 'none' ? answer.message : '';
+    if (answer.kind !== 'ready') return this.applyMarks();
+
+    const drawing = answer.value;
+    this.note.textContent = drawing.note;
+    const isSame = this.shown?.drawing.svg === drawing.svg && this.shown.drawing.subject === drawing.subject;
+    const scene = isSame && this.shown ? this.shown.scene : readScene(drawing.svg);
+    this.shown = { drawing, scene };
+    markLinks(scene, drawing.links);
+    this.applyMarks();
+    if (isSame) return;
+    this.frame.replaceChildren(scene.root);
+    const interest = ['.node.current', '.node.focus', '.node.initial', '.node.state'].map((selector) =>
+      scene.root.querySelector(selector),
+    );
+    this.camera.show(scene, drawing.subject, interest.find(Boolean) ?? undefined);
+  }
+
+  mark(marks: Marks, reveal: boolean): void {
+    this.marks = marks;
+    this.applyMarks();
+    const target = this.frame.querySelector('.node.current') ?? this.frame.querySelector('.node.possible');
+    if (reveal && target) this.camera.reveal(target);
+  }
+
+  private applyMarks(): void {
+    if (!this.shown) return;
+    const { drawing, scene } = this.shown;
+    const marks = this.isCurrent && drawing.view === 'model' ? this.marks : {};
+    for (const mark of MARKS) {
+      const ids = new Set(marks[mark]);
+      for (const [id, element] of scene.elements) element.classList.toggle(mark, ids.has(id));
+    }
+    if (!this.isCurrent) return;
+    const entries = LEGEND.filter(([, selector]) => scene.root.querySelector(selector));
+    fill(this.legend, ...entries.map(([kind, , text]) => h('li', {}, h('i', { class: `key ${kind}` }), text)));
+  }
+
+  private onKey(event: KeyboardEvent): void {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const direction = event.shiftKey ? PAN_KEYS[event.key] : undefined;
+    if (direction) this.camera.pan(direction[0] * PAN_STEP, direction[1] * PAN_STEP);
+    else if (event.key === '+' || event.key === '=') this.camera.zoom(ZOOM_STEP);
+    else if (event.key === '-') this.camera.zoom(1 / ZOOM_STEP);
+    else if (event.key === '0') this.camera.fit();
+    else if (event.key === 'Enter' || event.key === ' ') follow(event.target, true);
+    else return this.moveFocus(event);
+    event.preventDefault();
+  }
+
+  private moveFocus(event: KeyboardEvent): void {
+    const links = ['.node.link', '.edge.link'].flatMap((selector) => [
+      ...this.frame.querySelectorAll<SVGGElement>(selector),
+    ]);
+    const target =
+      links[
+        indexAfterKey(
+          event,
+          links.findIndex((link) => link === event.target),
+          links.length,
+        ) ?? -1
+      ];
+    if (!target) return;
+    target.focus({ preventScroll: true });
+    this.camera.reveal(target);
+  }
+}
+
+function markLinks(scene: Scene, links: string[]): void {
+  for (const id of links) {
+    const element = scene.elements.get(id);
+    if (!element) continue;
+    element.classList.add('link');
+    element.tabIndex = -1;
+    element.setAttribute('role', 'link');
+    element.setAttribute('aria-label', `${element.matches('.node') ? 'State' : 'Transition'} ${element.textContent}`);
+  }
+}
+
+function follow(target: EventTarget | null, keepFocus: boolean): void {
+  const id = target instanceof Element ? target.closest<SVGGElement>('.link')?.dataset.id : undefined;
+  if (id !== undefined) send({ type: 'goTo', id, keepFocus });
+}
