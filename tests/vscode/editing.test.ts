@@ -1,0 +1,187 @@
+import assert from 'node:assert/strict';
+import * as models from './support/models';
+import { equals, eventually, matches } from './support/poll';
+import { inVsCode } from './support/suite';
+import { BRIEFLY, textOf, type Workbench } from './support/workbench';
+
+const { VAULT, MENDED, lineOf } = models;
+
+const test = inVsCode({
+  settings: { 'kso.timeoutSeconds': 3600, 'kso.memoryLimitMiB': 6000 },
+  files: {
+    'vault.kso': VAULT,
+    'mended.kso': MENDED,
+    'endless.kso': models.endless(),
+    'hostile.kso': models.HOSTILE,
+    'importer.kso': models.IMPORTER,
+    'plant.fsm': models.plant(true),
+  },
+});
+
+async function hoverAt(code: Workbench, line: number, column: number, expected: RegExp) {
+  const hover = code.editor.locator('.monaco-hover:visible', { hasText: expected });
+  await eventually(async () => {
+    await code.goTo(line, column);
+    await code.run('Show or Focus Hover');
+    await hover.waitFor(BRIEFLY);
+  });
+  return hover;
+}
+
+test('a leak shows as a lens, a problem and a hover, and typing the mending line turns it to ✓', async (code) => {
+  await code.open('vault.kso');
+  await code.lens(/^✗.*enter alarm/).waitFor();
+  await matches(() => code.status(), /1 leak/);
+
+  await code.run('View: Focus Problems (Errors, Warnings, Infos)');
+  await code.page.locator('.markers-panel .monaco-list-row', { hasText: /enter alarm.*kso\(leak\)/ }).waitFor();
+  await code.run('View: Toggle Panel Visibility');
+
+  await code.open('vault.kso');
+  assert.match(await textOf(await hoverAt(code, lineOf(VAULT, 'secret vault'), 12, /secret/)), /vault/);
+  await code.page.keyboard.press('Escape');
+
+  await code.typeBelow(lineOf(VAULT, 'office -leave'), models.MENDING_LINE);
+  await equals(() => code.verdicts(), '✓');
+  await matches(() => code.status(), /kso: 1 opaque/);
+});
+
+test('an outdated ✓ is covered while the user keeps typing', async (code) => {
+  await code.open('mended.kso');
+  await equals(() => code.verdicts(), '✓');
+  await code.typeBelow(lineOf(MENDED, 'office -leave'), 'vault -shout-> lobby # ');
+  // VS Code redraws lenses only in a pause. On a busy machine there may be one, which is just as good.
+  await eventually(async () => {
+    await code.page.keyboard.type('x');
+    assert.match(`${await code.covers()}\n${await code.lenses()}`, /^✗.*shout/m);
+  });
+  await equals(() => code.verdicts(), '✗');
+  await equals(() => code.covers(), '');
+});
+
+test('secret states and hidden events stand apart', async (code) => {
+  await code.open('vault.kso');
+  const look = (word: string) =>
+    code.editor
+      .locator('.view-line span span', { hasText: new RegExp(`^\\s*${word}\\s*$`) })
+      .last()
+      .evaluate(
+        (span) => ({ colour: getComputedStyle(span).color, font: getComputedStyle(span).font }),
+        undefined,
+        BRIEFLY,
+      );
+  await eventually(async () => {
+    for (const [special, plain] of [
+      ['vault', 'office'],
+      ['side_door', 'enter'],
+    ] as const) {
+      const [a, b] = [await look(special), await look(plain)];
+      assert.notEqual(a.colour, b.colour);
+      assert.notEqual(a.font, b.font);
+    }
+  });
+});
+
+test('rename changes a state everywhere', async (code) => {
+  await code.open('vault.kso');
+  await equals(() => code.verdicts(), '✗');
+  await code.goTo(lineOf(VAULT, 'secret vault'), 12);
+  await code.page.keyboard.press('F2');
+  const input = code.page.locator('.rename-box input:focus');
+  await input.fill('strong room');
+  await input.press('Enter');
+  await equals(() => code.text(), VAULT.replaceAll('vault', '"strong room"'));
+});
+
+test('completion offers the states of the model', async (code) => {
+  await code.open('vault.kso');
+  await equals(() => code.verdicts(), '✗');
+  await code.typeBelow(lineOf(VAULT, 'office -leave'), 'office -alarm-> sta');
+  const offer = code.page.locator('.suggest-widget.visible .monaco-list-row', { hasText: /^stairs/ });
+  await eventually(async () => {
+    await code.page.keyboard.press('Control+Space');
+    await offer.click(BRIEFLY);
+  });
+  await matches(() => code.text(), /office -alarm-> stairs/);
+});
+
+test('a search can be cancelled, and offers to keep going', async (code) => {
+  await code.open('endless.kso');
+  await matches(() => code.status(), /verifying 1/);
+  await equals(() => code.verdicts(), '…');
+  await code.run('kso: Cancel Searches');
+  await code.lens(/^\?.*(cancel|stopped)/).waitFor();
+  await matches(() => code.status(), /1 undecided/);
+
+  await code.clickLens(/keep going/, () => code.lens(/^…/).waitFor(BRIEFLY));
+  await code.run('kso: Cancel Searches');
+  await equals(() => code.verdicts(), '?');
+});
+
+test('settings apply without a restart', async (code) => {
+  await code.open('vault.kso');
+  await equals(() => code.verdicts(), '✗');
+  await eventually(async () => assert((await code.lenses()).split('\n').length > 2));
+  try {
+    await code.configure({ 'kso.runLenses': false, 'kso.timeoutSeconds': 0.5 });
+    await equals(async () => (await code.lenses()).split('\n').length, 2);
+    await code.write('brief.kso', models.endless().replaceAll('tick', 'tock'));
+    await code.open('brief.kso');
+    await code.lens(/^\?.*0\.5 s/).waitFor();
+  } finally {
+    await code.configure({});
+  }
+});
+
+test('the sample gets its verdicts as an untitled document', async (code) => {
+  await code.run('kso: Open a Sample Model');
+  await equals(() => code.verdicts(), '✓✗');
+});
+
+test('the verdict follows an imported file, on disk and in a buffer', async (code) => {
+  await code.open('importer.kso');
+  await equals(() => code.verdicts(), '✗');
+  await eventually(async () => {
+    // Written again until the watcher, which starts in its own time, has seen it.
+    await code.write('plant.fsm', models.plant(false));
+    assert.equal(await code.verdicts(), '✓');
+  });
+
+  await code.open('plant.fsm');
+  await code.goTo(5, 1);
+  await code.page.keyboard.type('x');
+  await code.open('importer.kso');
+  await code.lens(/^✗/).waitFor();
+});
+
+test('hostile names stay text in lenses and hovers', async (code) => {
+  await code.open('hostile.kso');
+  await code.lens(/^✗/).waitFor();
+  const lenses = (await code.lenses()).replaceAll('\u200b', '');
+  assert(lenses.includes(models.ICON), lenses);
+  assert.equal(await code.editor.locator('.codelens-decoration :is(img, .codicon)').count(), 0);
+
+  const hover = await hoverAt(code, lineOf(models.HOSTILE, 'secret'), 14, /onerror/);
+  const text = await textOf(hover);
+  assert(text.includes(models.MARKUP) && text.includes(models.LINK), text);
+  assert.equal(await hover.locator('img, a[data-href^="command:"], .codicon-bug').count(), 0);
+});
+
+test('an export is saved, and says what the format could not hold', async (code) => {
+  await code.open('mended.kso');
+  await equals(() => code.verdicts(), '✓');
+  await code.run('kso: Export Model…');
+  await code.choose('.fsm');
+  await code.choose('Model');
+  await code.saveAsSuggested(/Vault(-2)?\.fsm$/);
+  await matches(() => code.text(), /^4\n.*side_door\s+stairs\s+\w+\s+uo/s);
+  await code.notification(/secret/);
+});
+
+test('the menu of an .fsm file creates a .kso that imports it', async (code) => {
+  await code.open('plant.fsm');
+  await code.page.getByRole('button', { name: /^Create a \.kso File/ }).click();
+  await code.choose('Import');
+  await matches(() => code.read('plant.kso'), /from "plant\.fsm"/);
+  await code.lens(/3 states/).waitFor();
+});

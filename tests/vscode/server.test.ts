@@ -1,0 +1,65 @@
+import assert from 'node:assert/strict';
+import { chmod } from 'node:fs/promises';
+import { join } from 'node:path';
+import { MENDED } from './support/models';
+import { equals, eventually, matches } from './support/poll';
+import { inVsCode } from './support/suite';
+
+const test = inVsCode({
+  isUntrusted: true,
+  files: {
+    'mended.kso': MENDED,
+    '.vscode/settings.json': JSON.stringify({ 'kso.server.path': '/no/such/kso' }),
+  },
+});
+
+test("a workspace's server path counts only once it is trusted, and a missing server says what to do", async (code) => {
+  await code.open('mended.kso');
+  await code.page.locator('[id="status.workspaceTrust"]', { hasText: 'Restricted Mode' }).waitFor();
+  await equals(() => code.verdicts(), '✓');
+
+  await code.run('Workspaces: Manage Workspace Trust');
+  await code.page
+    .locator('.workspace-trust-editor')
+    .getByRole('button', { name: /^Trust(,|$)/ })
+    .click();
+  await code.notification(/\/no\/such\/kso was not found\. Correct the setting kso\.server\.path/);
+  await code.tidy();
+  await code.open('mended.kso');
+  await matches(() => code.status(), /not running/);
+  await equals(() => code.verdicts(), '');
+
+  await code.configure({});
+  await equals(() => code.verdicts(), '✓');
+});
+
+test('a crashed server is restarted, and one that keeps crashing is reported', async (code) => {
+  // The bundled server, behind a script that tells its process id.
+  const script = join(code.folder, 'kso.sh');
+  const bundled = `"${join(code.folder, '../extensions')}"/kso.kso-*/bin/kso`;
+  await code.write('kso.sh', `#!/bin/sh\n[ "$1" = lsp ] && echo $$ > "${code.folder}/pid"\nexec ${bundled} "$@"\n`);
+  await chmod(script, 0o755);
+  await code.configure({ 'kso.server.path': './kso.sh' });
+  await code.open('mended.kso');
+
+  let last = 0;
+  const crash = async () => {
+    last = await eventually(async () => {
+      const pid = Number(await code.read('pid'));
+      assert(pid > 1 && pid !== last);
+      return pid;
+    });
+    await matches(() => code.status(), /1 opaque/);
+    process.kill(last, 'SIGKILL');
+  };
+  await crash();
+  await code.notification(/crashed and is being restarted/);
+  await crash();
+  await crash();
+  const report = await code.notification(/keeps crashing/);
+  await matches(() => code.status(), /not running/);
+  await equals(() => code.verdicts(), '');
+
+  await report.getByRole('button', { name: 'Try Again' }).click();
+  await matches(() => code.status(), /1 opaque/);
+});

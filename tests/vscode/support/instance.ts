@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { execFile, spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdir, mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { chromium, type Browser } from 'playwright-core';
+import { eventually, PATIENCE_MS } from './poll';
+import { Workbench } from './workbench';
+
+/** Nothing that types, pops up or animates by itself. */
+const QUIET = {
+  'workbench.startupEditor': 'none',
+  'workbench.tips.enabled': false,
+  'workbench.reduceMotion': 'on',
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'editor.minimap.enabled': false,
+  'editor.stickyScroll.enabled': false,
+  'editor.quickSuggestions': { other: 'off' },
+  'editor.suggestOnTriggerCharacters': false,
+  'editor.cursorBlinking': 'solid',
+  'files.autoSave': 'off',
+  'git.enabled': false,
+  'chat.commandCenter.enabled': false,
+  'security.workspace.trust.startupPrompt': 'never',
+};
+
+export interface Options {
+  files: Record<string, string>;
+  settings?: Record<string, unknown>;
+  /** Whether VS Code asks for trust, and so starts without it. */
+  isUntrusted?: boolean;
+  viewport?: { width: number; height: number };
+  scale?: number;
+}
+
+function required(name: string): string {
+  const value = process.env[name];
+  assert(value, `${name} is not set; run these tests with \`cargo xtask test vscode\``);
+  return value;
+}
+
+/** A real VS Code on loopback with the .vsix installed, in a temporary folder, and a browser to see it. */
+export class Instance {
+  private server: ChildProcess | undefined;
+  private browser: Browser | undefined;
+  private home = '';
+
+  async start(options: Options): Promise<Workbench> {
+    this.home = await realpath(await mkdtemp(join(tmpdir(), 'kso-')));
+    const folder = join(this.home, 'models');
+    const files = {
+      'config.yaml': 'auth: none\n',
+      'data/User/settings.json': JSON.stringify({ ...QUIET, ...options.settings }),
+      ...Object.fromEntries(Object.entries(options.files).map(([name, text]) => [join('models', name), text])),
+    };
+    for (const [name, text] of Object.entries(files)) {
+      await mkdir(dirname(join(this.home, name)), { recursive: true });
+      await writeFile(join(this.home, name), text);
+    }
+
+    const address = await this.serve(options.isUntrusted ?? false);
+    this.browser = await chromium.launch({
+      executablePath: required('KSO_CHROMIUM'),
+      args: ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+      timeout: PATIENCE_MS,
+    });
+    const page = await this.browser.newPage({
+      viewport: options.viewport ?? { width: 1600, height: 1000 },
+      deviceScaleFactor: options.scale ?? 1,
+      locale: 'en-US',
+    });
+    page.setDefaultTimeout(PATIENCE_MS);
+    await page.goto(`${address}?folder=${encodeURIComponent(folder)}`);
+    await page.locator('.explorer-folders-view .monaco-list-row').first().waitFor();
+    return new Workbench(page, folder);
+  }
+
+  async stop(): Promise<void> {
+    await this.browser?.close();
+    if (this.server?.pid !== undefined && this.server.exitCode === null) {
+      // Its own process group, which holds the extension host and the language server too.
+      process.kill(-this.server.pid, 'SIGKILL');
+      await once(this.server, 'exit');
+    }
+    if (this.home) await rm(this.home, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  private async serve(isUntrusted: boolean): Promise<string> {
+    const env = { PATH: process.env.PATH, HOME: this.home, EXTENSIONS_GALLERY: '{}' };
+    const common = [required('KSO_CODE_SERVER'), '--config', 'config.yaml'];
+    common.push('--user-data-dir', join(this.home, 'data'), '--extensions-dir', join(this.home, 'extensions'));
+    await promisify(execFile)(process.execPath, [...common, '--install-extension', required('KSO_VSIX')], {
+      cwd: this.home,
+      env,
+    });
+
+    const flags = ['--bind-addr', '127.0.0.1:0', '--disable-telemetry', '--disable-update-check', '--disable-proxy'];
+    if (!isUntrusted) flags.push('--disable-workspace-trust');
+    const server = spawn(process.execPath, [...common, ...flags], { cwd: this.home, env, detached: true });
+    this.server = server;
+    let log = '';
+    for (const stream of [server.stdout, server.stderr]) stream.on('data', (chunk) => (log += String(chunk)));
+    return eventually(() => {
+      const address = /listening on (http:\/\/127\.0\.0\.1:\d+\/)/.exec(log)?.[1];
+      return address ? Promise.resolve(address) : Promise.reject(new Error(`VS Code did not start:\n${log}`));
+    });
+  }
+}

@@ -1,0 +1,75 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+export function example(name: string): string {
+  return readFileSync(join(import.meta.dirname, '../../../examples', name), 'utf8');
+}
+
+/** The number, from 1, of the first line that holds `text`. */
+export function lineOf(model: string, text: string): number {
+  const index = model.split('\n').findIndex((line) => line.includes(text));
+  if (index < 0) throw new Error(`no line holds ${text}`);
+  return index + 1;
+}
+
+export const VAULT = `automaton Vault {
+  initial lobby
+  secret vault
+  unobservable side_door
+  lobby -enter-> vault
+  lobby -side_door-> stairs
+  stairs -enter-> office
+  vault -alarm, leave-> lobby
+  office -leave-> lobby
+  check weak 1
+}
+`;
+
+export const MENDING_LINE = 'office -alarm-> lobby';
+export const MENDED = VAULT.replace('  check', `  ${MENDING_LINE}\n  check`);
+
+export const MARKUP = '<img src=x onerror=alert(1)>';
+export const LINK = '[x](command:kso.showLog)';
+export const ICON = '$(bug)';
+
+export const HOSTILE = `automaton "${LINK}" {
+  initial start
+  secret "${MARKUP}"
+  start -"${ICON}"-> "${MARKUP}"
+  "${MARKUP}" -"${LINK}"-> start
+  check current
+}
+`;
+
+/** The secret state 1 has the twin 2, unless `isTwinVisible`. */
+export function plant(isTwinVisible: boolean): string {
+  return `3\n\ns0\t0\t2\na\ts1\tc\to\n${isTwinVisible ? 'b' : 'a'}\ts2\tc\to\n\ns1\t0\t0\n\ns2\t0\t0\n`;
+}
+
+export const IMPORTER = `automaton Plant from "plant.fsm" {
+  secret s1
+  check current
+}
+`;
+
+/**
+ * A small model that no engine can finish. Each cycle of prime length covers for the secret at all but
+ * its last position, so the one leak comes when all stand there at once: after more than 10^19 ticks.
+ */
+export function endless(): string {
+  const lines = ['check current', 'initial spy', 'secret caught', 'spy -tick-> spy', 'spy -peek-> caught'];
+  for (const prime of [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53]) {
+    lines.push(`initial c${prime}_0`);
+    for (let i = 0; i < prime; i++) {
+      lines.push(`c${prime}_${i} -tick-> c${prime}_${(i + 1) % prime}`);
+      if (i + 1 < prime) lines.push(`c${prime}_${i} -peek-> alibi`);
+    }
+  }
+  return `automaton Endless {\n${lines.map((line) => `  ${line}\n`).join('')}}\n`;
+}
+
+/** A line of `length` states whose only secret, near the start, is given away at once. */
+export function corridor(length: number): string {
+  const steps = Array.from({ length }, (_, i) => `  r${i} -step-> r${i + 1}\n`);
+  return `automaton Corridor {\n  check current\n  initial r0\n  secret r3\n${steps.join('')}}\n`;
+}

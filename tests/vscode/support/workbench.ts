@@ -1,0 +1,194 @@
+import assert from 'node:assert/strict';
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { FrameLocator, Locator, Page } from 'playwright-core';
+import { eventually, matches } from './poll';
+
+/** For an action inside `eventually`, which tries again. */
+export const BRIEFLY = { timeout: 5000 };
+
+/** What a user can do and see in the window. */
+export class Workbench {
+  readonly editor: Locator;
+  readonly panel: FrameLocator;
+
+  constructor(
+    readonly page: Page,
+    readonly folder: string,
+  ) {
+    this.editor = page.locator('.editor-group-container').first().locator('.editor-instance > .monaco-editor');
+    this.panel = page.frameLocator('iframe.webview').frameLocator('#active-frame');
+  }
+
+  async write(name: string, text: string): Promise<void> {
+    await writeFile(join(this.folder, name), text);
+  }
+
+  read(name: string): Promise<string> {
+    return readFile(join(this.folder, name), 'utf8');
+  }
+
+  async configure(settings: Record<string, unknown>): Promise<void> {
+    await mkdir(join(this.folder, '.vscode'), { recursive: true });
+    await this.write('.vscode/settings.json', JSON.stringify(settings));
+  }
+
+  explorerItem(name: string): Locator {
+    return this.page.locator('.explorer-folders-view').getByRole('treeitem', { name, exact: true });
+  }
+
+  async open(name: string): Promise<void> {
+    await eventually(async () => {
+      await this.explorerItem(name).dblclick(BRIEFLY);
+      await this.editor.and(this.page.locator(`.focused[data-uri$="/${name}"]`)).waitFor(BRIEFLY);
+    });
+  }
+
+  async focusEditor(): Promise<void> {
+    await eventually(async () => {
+      await this.page.locator('.editor-group-container').first().locator('.tab.active').click(BRIEFLY);
+      await this.editor.and(this.page.locator('.focused')).waitFor(BRIEFLY);
+    });
+  }
+
+  async saveAsSuggested(name: RegExp): Promise<void> {
+    const dialog = this.page.locator('.quick-input-widget');
+    await matches(() => dialog.locator('.quick-input-box input').inputValue(), name);
+    await eventually(async () => {
+      if (await dialog.isVisible()) await dialog.getByRole('button', { name: 'OK' }).click(BRIEFLY);
+      await dialog.waitFor({ state: 'hidden', ...BRIEFLY });
+    });
+  }
+
+  /** Runs a command of the palette. */
+  async run(title: string): Promise<void> {
+    await this.palette(`>${title}`);
+    await this.choose(title);
+  }
+
+  /** Clicks an item of the open quick pick. */
+  async choose(label: string): Promise<void> {
+    const name = this.page.locator('.label-name').getByText(label, { exact: true });
+    await this.page.locator('.quick-input-list .monaco-list-row', { has: name }).first().click();
+  }
+
+  async goTo(line: number, column: number): Promise<void> {
+    await this.palette(`:${line}:${column}`);
+    await this.page.locator('.quick-input-list').getByText(`Go to line ${line}`).waitFor();
+    await this.page.keyboard.press('Enter');
+    await this.page.locator('.quick-input-widget').waitFor({ state: 'hidden' });
+    await matches(() => this.cursor(), new RegExp(`^Ln ${line},`));
+  }
+
+  /** Types a new line below `line`, key by key. */
+  async typeBelow(line: number, text: string): Promise<void> {
+    await this.goTo(line, 1);
+    await this.page.keyboard.press('End');
+    await this.page.keyboard.press('Enter');
+    await this.page.keyboard.type(text);
+  }
+
+  /** Closes every editor without saving, and whatever else is open. */
+  async tidy(): Promise<void> {
+    const tabs = this.page.locator('.tabs-container .tab');
+    await this.page.keyboard.press('Escape');
+    await eventually(async () => {
+      const open = await tabs.count();
+      if (open === 0) return;
+      await tabs.last().click(BRIEFLY);
+      await this.run('View: Revert and Close Editor');
+      assert.equal(await tabs.count(), 0);
+    });
+    await this.run('Notifications: Clear All Notifications');
+  }
+
+  lens(text: RegExp): Locator {
+    return this.editor.locator('.codelens-decoration a', { hasText: text }).first();
+  }
+
+  /** Clicks until `done` passes: a lens may be redrawn between the press and the release. */
+  async clickLens(text: RegExp, done: () => Promise<void>): Promise<void> {
+    await eventually(async () => {
+      if (await this.lens(text).isVisible()) await this.lens(text).click(BRIEFLY);
+      await done();
+    });
+  }
+
+  /** The texts that cover outdated lenses. */
+  covers(): Promise<string> {
+    return this.editor.evaluate((editor) =>
+      [...editor.querySelectorAll('.view-line span[class*="TextEditorDecorationType"]')]
+        .flatMap((span) => /^"(.+)"$/.exec(getComputedStyle(span, '::before').content)?.[1] ?? [])
+        .join('\n'),
+    );
+  }
+
+  /** The lenses from top to bottom, a line for each row. */
+  lenses(): Promise<string> {
+    return rowsOf(this.editor, '.codelens-decoration');
+  }
+
+  /** The first character of each verdict. */
+  async verdicts(): Promise<string> {
+    return (await this.lenses()).match(/^[✓✗…?]/gm)?.join('') ?? '';
+  }
+
+  text(): Promise<string> {
+    return rowsOf(this.editor, '.view-line');
+  }
+
+  status(): Promise<string> {
+    return textOf(this.page.locator('[id="kso.kso.status"]'));
+  }
+
+  cursor(): Promise<string> {
+    return textOf(this.page.locator('[id="status.editor.selection"]'));
+  }
+
+  /** Opens the notification centre, since toasts go away by themselves. */
+  async notification(text: RegExp): Promise<Locator> {
+    const item = this.page.locator('.notifications-center .notification-list-item', { hasText: text }).first();
+    await this.run('Notifications: Show Notifications');
+    await item.waitFor();
+    return item;
+  }
+
+  /** The numbers of the lines that are highlighted as a witness's current step. */
+  highlightedLines(): Promise<number[]> {
+    return this.editor.evaluate((editor) => {
+      const tops = [...editor.querySelectorAll('.view-overlays .cdr')]
+        .filter((mark) => getComputedStyle(mark).borderLeftStyle === 'solid')
+        .map((mark) => mark.getBoundingClientRect().top);
+      return [...editor.querySelectorAll('.line-numbers')]
+        .filter((number) => tops.some((top) => Math.abs(top - number.getBoundingClientRect().top) < 3))
+        .map((number) => Number(number.textContent))
+        .sort((a, b) => a - b);
+    });
+  }
+
+  private async palette(text: string): Promise<void> {
+    const input = this.page.locator('.quick-input-box input');
+    await eventually(async () => {
+      await this.page.keyboard.press('F1');
+      await input.fill(text, BRIEFLY);
+      assert.equal(await input.inputValue(BRIEFLY), text);
+    });
+  }
+}
+
+export async function textOf(locator: Locator): Promise<string> {
+  return (await locator.allInnerTexts()).join('\n').replaceAll('\u00a0', ' ').trim();
+}
+
+/** The editor keeps its rows in any order and places them with CSS. */
+async function rowsOf(editor: Locator, selector: string): Promise<string> {
+  const rows = await editor.evaluate(
+    (element, selector) =>
+      [...element.querySelectorAll(selector)]
+        .filter((row) => row.checkVisibility({ visibilityProperty: true }))
+        .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
+        .map((row) => row.textContent),
+    selector,
+  );
+  return rows.join('\n').replaceAll('\u00a0', ' ');
+}
