@@ -6,6 +6,7 @@ use crate::shell::{Run, cargo, npm, npm_project};
 
 pub fn run() -> Result<()> {
     cargo("fmt --all --check").run()?;
+    cargo("fmt --check --manifest-path fuzz/Cargo.toml").run()?;
     cargo("clippy --workspace --all-targets --locked -- -D warnings").run()?;
 
     npm_project("tests/vscode")?;

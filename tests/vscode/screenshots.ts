@@ -1,0 +1,99 @@
+// Takes the pictures for the docs: a small and a large model in each kind of theme.
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Instance } from './support/instance';
+import type { Workbench } from './support/workbench';
+
+const OUTPUT = join(import.meta.dirname, '../../target/screenshots');
+
+const THEMES = {
+  dark: 'Default Dark Modern',
+  light: 'Default Light Modern',
+  contrast: 'Default High Contrast',
+  'contrast-light': 'Default High Contrast Light',
+};
+
+const CLINIC = `# Door sensors must not give away a visit to the clinic.
+automaton Campus {
+  initial gate
+  secret clinic
+  unobservable stairs
+
+  gate -badge-> lobby
+  lobby -lift-> floor2
+  lobby -door-> cafe
+  floor2 -door-> clinic
+  floor2 -stairs-> floor3
+  floor3 -door-> office
+  clinic -door-> ward
+  office -door-> lab
+  ward -exit-> yard
+  lab -lift-> lobby
+  cafe -exit-> yard
+
+  check weak 1
+  check weak 2
+}
+`;
+
+/** 3,000 rooms in a grid, where only the secret one has a bell beside it. */
+function building(): string {
+  const lines = ['check weak 2', 'initial r0_0', 'secret r3_2', 'unobservable hatch', 'r3_2 -bell-> r3_3'];
+  for (let x = 0; x < 60; x++) {
+    for (let y = 0; y < 50; y++) {
+      if (x < 59) lines.push(`r${x}_${y} -${(x + 2 * y) % 5 === 1 ? 'hatch' : 'door'}-> r${x + 1}_${y}`);
+      if (y < 49) lines.push(`r${x}_${y} -${(x + y) % 3 === 0 ? 'lift' : 'door'}-> r${x}_${y + 1}`);
+    }
+  }
+  return `automaton Building {\n${lines.map((line) => `  ${line}\n`).join('')}}\n`;
+}
+
+async function shoot(code: Workbench, name: string): Promise<void> {
+  await code.page.mouse.move(0, 0);
+  // Transitions and redraws have no end to wait for.
+  await code.page.waitForTimeout(2000);
+  await code.page.screenshot({ path: join(OUTPUT, `${name}.png`) });
+}
+
+async function tour(code: Workbench, file: string, name: string): Promise<void> {
+  await code.tidy();
+  await code.open(file);
+  await code.run('View: Close Primary Side Bar');
+  await code.lens(/^✗/).click();
+  await code.panel.locator('.node.current').waitFor();
+  await code.panel.locator('.stop.visit').click();
+  await shoot(code, `${name}-visit`);
+  await code.panel.locator('.stop.last').click();
+  await shoot(code, `${name}-end`);
+  await code.panel.getByRole('tab', { name: 'Play the intruder' }).click();
+  await code.panel.getByRole('button', { name: 'Use the leak' }).click();
+  await code.panel.getByRole('tab', { name: 'Observer' }).click();
+  await shoot(code, `${name}-intruder`);
+  await code.run('View: Show Explorer');
+}
+
+await mkdir(OUTPUT, { recursive: true });
+const wanted = process.argv.slice(2);
+for (const [name, theme] of Object.entries(THEMES).filter(([name]) => wanted.length === 0 || wanted.includes(name))) {
+  const instance = new Instance();
+  try {
+    const code = await instance.start({
+      files: { 'campus.kso': CLINIC, 'building.kso': building() },
+      viewport: { width: 1400, height: 820 },
+      scale: 1.5,
+      settings: {
+        'workbench.colorTheme': theme,
+        'workbench.activityBar.location': 'hidden',
+        'breadcrumbs.enabled': false,
+        'editor.fontFamily': "'JetBrains Mono', Menlo, Consolas, monospace",
+        'editor.occurrencesHighlight': 'off',
+        'editor.scrollBeyondLastLine': false,
+      },
+    });
+    await tour(code, 'campus.kso', `${name}-small`);
+    await tour(code, 'building.kso', `${name}-large`);
+  } finally {
+    await instance.stop();
+  }
+}
+console.log(`The pictures are in ${OUTPUT}`);
