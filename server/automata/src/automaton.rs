@@ -1,6 +1,6 @@
 //! A discrete-event system without names: all that a verdict depends on.
 
-use crate::{EventId, LabelId, StateId};
+use crate::{Bulk, EventId, LabelId, StateId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Secrecy {
@@ -33,8 +33,8 @@ pub struct Automaton {
     labels: Vec<Option<LabelId>>,
     initial: Vec<StateId>,
     /// The edges of state `q` are `edges[offsets[q]..offsets[q + 1]]`.
-    offsets: Vec<u32>,
-    edges: Vec<Edge>,
+    offsets: Bulk<u32>,
+    edges: Bulk<Edge>,
 }
 
 impl Automaton {
@@ -83,15 +83,15 @@ impl Automaton {
         }
         offsets[secrecy.len()] = kept as u32;
         edges.truncate(kept);
-        Self::from_sorted_rows(secrecy, labels, initial, offsets, edges)
+        Self::from_sorted_rows(secrecy, labels, initial, offsets.into(), edges.into())
     }
 
     pub(crate) fn from_sorted_rows(
         secrecy: Vec<Secrecy>,
         labels: Vec<Option<LabelId>>,
         mut initial: Vec<StateId>,
-        offsets: Vec<u32>,
-        edges: Vec<Edge>,
+        offsets: Bulk<u32>,
+        edges: Bulk<Edge>,
     ) -> Self {
         initial.sort_unstable();
         initial.dedup();

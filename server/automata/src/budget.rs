@@ -133,11 +133,17 @@ impl Meter {
     /// Call before allocating `bytes` more.
     pub fn reserve(&mut self, bytes: usize) -> Result<(), Stop> {
         let limit = self.budget.memory_limit.unwrap_or(usize::MAX);
-        self.budget
+        let used = self
+            .budget
             .memory_used
             .fetch_update(Relaxed, Relaxed, |used| used.checked_add(bytes).filter(|&n| n <= limit))
             .map_err(|_| Stop::Memory)?;
         self.held += bytes;
+        // Memory that was given back may still be on its way out.
+        while crate::bulk::unfreed() > limit - used - bytes {
+            self.budget.check()?;
+            std::thread::sleep(Duration::from_millis(1));
+        }
         Ok(())
     }
 

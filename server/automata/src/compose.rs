@@ -1,7 +1,10 @@
 //! The reachable parallel composition of a system.
 
+use smallvec::SmallVec;
+
+use crate::packing::Packing;
 use crate::{
-    Automaton, Budget, Edge, EventId, Interner, Meter, Rows, Secrecy, StateId, Stop, System,
+    Automaton, Budget, Bulk, Edge, EventId, Interner, Meter, Rows, Secrecy, StateId, Stop, System,
 };
 
 /// A system as one automaton over the system's events.
@@ -9,7 +12,7 @@ use crate::{
 pub struct Product {
     pub automaton: Automaton,
     width: usize,
-    tuples: Vec<StateId>,
+    tuples: Bulk<StateId>,
 }
 
 impl Product {
@@ -26,13 +29,17 @@ pub fn compose(system: &System, budget: &Budget) -> Result<Product, Stop> {
     let mut meter = budget.meter();
     let mut initial = Vec::new();
     composer.initial(|state| meter.push(&mut initial, state))?;
+    let mut tuples = Bulk::default();
     while rows.len() < composer.state_count() {
         let state = StateId::new(rows.len());
         composer.expand(state, |edge| rows.add_edge(edge))?;
         rows.end_state(composer.secrecy(state))?;
+        budget.progress().add_explored(1);
+        meter.grow(&mut tuples, system.components.len())?;
+        tuples.extend(composer.tuple(state));
     }
     let automaton = rows.finish(system.labels.clone(), initial);
-    Ok(Product { automaton, width: system.components.len(), tuples: composer.tuples.into_items() })
+    Ok(Product { automaton, width: system.components.len(), tuples })
 }
 
 /// Explores a product on demand, numbering its states as it meets them.
@@ -40,9 +47,11 @@ pub struct Composer<'a> {
     system: &'a System,
     /// For each event, the components that take part and their own ids for it.
     owners: Vec<Vec<(usize, EventId)>>,
-    tuples: Interner<StateId>,
+    packing: Packing,
+    tuples: Interner<u64>,
     source: Vec<StateId>,
-    target: Vec<StateId>,
+    packed_source: Vec<u64>,
+    target: Vec<u64>,
     moves: Vec<&'a [Edge]>,
     picks: Vec<usize>,
     meter: Meter,
@@ -56,14 +65,15 @@ impl<'a> Composer<'a> {
                 owners[event.index()].push((index, EventId::new(local)));
             }
         }
-        let source = vec![StateId(0); system.components.len()];
-        let (tuples, target) = (Interner::new(budget), source.clone());
+        let packing = Packing::new(system);
         Self {
             system,
             owners,
-            tuples,
-            source,
-            target,
+            tuples: Interner::new(budget),
+            source: Vec::new(),
+            packed_source: vec![0; packing.words],
+            target: vec![0; packing.words],
+            packing,
             moves: Vec::new(),
             picks: Vec::new(),
             meter: budget.meter(),
@@ -76,16 +86,13 @@ impl<'a> Composer<'a> {
     }
 
     /// The state of each component.
-    pub fn tuple(&self, state: StateId) -> &[StateId] {
-        self.tuples.get(state.0)
+    pub fn tuple(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        self.packing.unpack(self.tuples.get(state.0))
     }
 
     pub fn secrecy(&self, state: StateId) -> Secrecy {
-        if self.system.secret.holds(self.tuple(state)) {
-            Secrecy::Secret
-        } else {
-            Secrecy::Nonsecret
-        }
+        let tuple: SmallVec<[StateId; 64]> = self.tuple(state).collect();
+        if self.system.secret.holds(&tuple) { Secrecy::Secret } else { Secrecy::Nonsecret }
     }
 
     pub fn initial(
@@ -94,8 +101,8 @@ impl<'a> Composer<'a> {
     ) -> Result<(), Stop> {
         let starts: Vec<_> = self.system.components.iter().map(|c| c.automaton.initial()).collect();
         for_each_choice(&starts, &mut self.picks, |picks| {
-            for (slot, (states, &pick)) in self.target.iter_mut().zip(starts.iter().zip(picks)) {
-                *slot = states[pick];
+            for (component, (states, &pick)) in starts.iter().zip(picks).enumerate() {
+                self.packing.set(&mut self.target, component, states[pick]);
             }
             visit(StateId(self.tuples.intern(&self.target)?.0))
         })
@@ -117,8 +124,21 @@ impl<'a> Composer<'a> {
         wanted: impl Fn(EventId) -> bool,
         mut visit: impl FnMut(Edge) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        let Self { system, owners, tuples, source, target, moves, picks, meter } = self;
-        source.copy_from_slice(tuples.get(state.0));
+        let Self {
+            system,
+            owners,
+            packing,
+            tuples,
+            source,
+            packed_source,
+            target,
+            moves,
+            picks,
+            meter,
+        } = self;
+        packed_source.copy_from_slice(tuples.get(state.0));
+        source.clear();
+        source.extend(packing.unpack(packed_source));
         for (index, component) in system.components.iter().enumerate() {
             meter.tick(component.automaton.edges(source[index]).len() + 1)?;
             for group in
@@ -136,9 +156,9 @@ impl<'a> Composer<'a> {
                     system.components[owner].automaton.edges_on(source[owner], local)
                 }));
                 for_each_choice(moves, picks, |picks| {
-                    target.copy_from_slice(source);
+                    target.copy_from_slice(packed_source);
                     for ((&(owner, _), options), &pick) in owners.iter().zip(&*moves).zip(picks) {
-                        target[owner] = options[pick].target;
+                        packing.set(target, owner, options[pick].target);
                     }
                     visit(Edge { event, target: StateId(tuples.intern(target)?.0) })
                 })?;

@@ -5,22 +5,22 @@ use std::hash::{BuildHasher, Hash};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::{Budget, Meter, Stop};
+use crate::{Budget, Bulk, Meter, Stop};
 
 /// Holds its slices in one arena, so that millions of them are freed at once.
 #[derive(Debug)]
-pub struct Interner<T> {
-    items: Vec<T>,
+pub struct Interner<T: Send + 'static> {
+    items: Bulk<T>,
     /// Slice `id` is `items[offsets[id]..offsets[id + 1]]`.
-    offsets: Vec<usize>,
-    hashes: Vec<u32>,
+    offsets: Bulk<usize>,
+    hashes: Bulk<u32>,
     index: HashTable<u32>,
     meter: Meter,
 }
 
-impl<T: Copy + Eq + Hash> Interner<T> {
+impl<T: Copy + Eq + Hash + Send> Interner<T> {
     pub fn new(budget: &Budget) -> Self {
-        let (items, offsets, hashes) = (Vec::new(), vec![0], Vec::new());
+        let (items, offsets, hashes) = (Bulk::default(), vec![0].into(), Bulk::default());
         Self { items, offsets, hashes, index: HashTable::new(), meter: budget.meter() }
     }
 
@@ -59,11 +59,6 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         Ok((id, true))
     }
 
-    /// All slices, one after the other.
-    pub fn into_items(self) -> Vec<T> {
-        self.items
-    }
-
     /// The table's own growth could neither be cancelled nor paid for.
     #[cold]
     fn grow_index(&mut self) -> Result<(), Stop> {
@@ -71,7 +66,7 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         let capacity = (2 * self.len()).max(28);
         self.meter.reserve(capacity * BYTES_PER_ENTRY)?;
         let mut index = HashTable::with_capacity(capacity);
-        for (id, &hash) in (0..).zip(&self.hashes) {
+        for (id, &hash) in (0..).zip(self.hashes.iter()) {
             self.meter.tick(4)?;
             index.insert_unique(spread(hash), id, |&id| spread(self.hashes[id as usize]));
         }

@@ -2,12 +2,14 @@
 
 mod automaton;
 mod budget;
+mod bulk;
 mod compose;
 mod estimator;
 mod ids;
 mod interner;
 mod named;
 mod observer;
+mod packing;
 mod plant;
 mod reduction;
 mod rows;
@@ -15,6 +17,7 @@ mod system;
 
 pub use automaton::{Automaton, Edge, Secrecy, Transition};
 pub use budget::{Budget, Cancel, Meter, Progress, Stop};
+pub use bulk::Bulk;
 pub use compose::{Composer, Product, compose};
 pub use estimator::Estimator;
 pub use ids::{EventId, LabelId, StateId};

@@ -1,18 +1,23 @@
 //! Builds an automaton state by state, within a budget.
 
-use crate::{Automaton, Budget, Edge, EventId, LabelId, Meter, Secrecy, StateId, Stop};
+use crate::{Automaton, Budget, Bulk, Edge, EventId, LabelId, Meter, Secrecy, StateId, Stop};
 
 /// Add the edges of state 0 and end it, then those of state 1, and so on.
 pub struct Rows {
     secrecy: Vec<Secrecy>,
-    offsets: Vec<u32>,
-    edges: Vec<Edge>,
+    offsets: Bulk<u32>,
+    edges: Bulk<Edge>,
     meter: Meter,
 }
 
 impl Rows {
     pub fn new(budget: &Budget) -> Self {
-        Self { secrecy: Vec::new(), offsets: vec![0], edges: Vec::new(), meter: budget.meter() }
+        Self {
+            secrecy: Vec::new(),
+            offsets: vec![0].into(),
+            edges: Bulk::default(),
+            meter: budget.meter(),
+        }
     }
 
     /// How many states have been ended.

@@ -2,8 +2,8 @@
 //! Discrete-Event Systems", as written. The reference for the fast engine.
 
 use kso_automata::{
-    Automaton, Budget, Interner, LabelId, Meter, Plant, Secrecy, StateId, Stop, SubsetAutomaton,
-    compose, normalization, projected_automaton, strong_to_weak,
+    Automaton, Budget, Bulk, Interner, LabelId, Meter, Plant, Secrecy, StateId, Stop,
+    SubsetAutomaton, compose, normalization, projected_automaton, strong_to_weak,
 };
 
 use crate::ledger::{Finding, Leak, Ledger};
@@ -83,7 +83,7 @@ fn initial_state_opacity(
 /// The set Y of pairs (x, X ∩ Q_NS).
 struct Seeds {
     /// Each with the observer's state X that it comes from.
-    pairs: Vec<(Pair, StateId)>,
+    pairs: Bulk<(Pair, StateId)>,
     second_components: Interner<StateId>,
     meter: Meter,
 }
@@ -96,7 +96,11 @@ const EMPTY: StateId = StateId(0);
 
 impl Seeds {
     fn new(budget: &Budget) -> Self {
-        Self { pairs: Vec::new(), second_components: Interner::new(budget), meter: budget.meter() }
+        Self {
+            pairs: Bulk::default(),
+            second_components: Interner::new(budget),
+            meter: budget.meter(),
+        }
     }
 
     fn add(&mut self, g: &Automaton, estimate: &[StateId], source: StateId) -> Result<(), Stop> {
@@ -144,8 +148,8 @@ fn search_product(
 
     // Pairs are numbered as they are marked, so the marked pairs are the queue as well.
     let mut marked = Interner::<StateId>::new(budget);
-    let mut reasons = Vec::new();
-    for &(pair, estimate) in &y.pairs {
+    let mut reasons = Bulk::default();
+    for &(pair, estimate) in y.pairs.iter() {
         if marked.intern(&pair)?.1 {
             meter.push(&mut reasons, Reason::InY { estimate })?;
         }

@@ -1,12 +1,24 @@
 //! For each suspect state, the covers with which it has been explored.
+//!
+//! A state's covers lie in a decision tree: each fork asks for one state, and a search for subsets
+//! of a cover that lacks this state skips the half that has it.
 
-use kso_automata::{Budget, Meter, Stop};
+use kso_automata::{Budget, Bulk, Meter, Stop};
+use smallvec::{SmallVec, smallvec};
 
 use super::sets::{Bits, SetId, Sets};
 
+/// A leaf is split when it holds this many entries. Small in tests, so that small models fork.
+const LEAF: usize = if cfg!(test) { 2 } else { 128 };
+
+/// The entries that are looked at to choose a fork.
+const SAMPLE: usize = 16;
+
+const NONE: u32 = u32::MAX;
+
 /// What an entry must not exceed in order to stand in for a pair. A search sets to zero what its
 /// order makes sure of anyway, or what it does not care about.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Cost {
     pub delay: u32,
     pub length: u32,
@@ -27,14 +39,25 @@ struct Round {
     refused: u32,
 }
 
+enum Tree {
+    Leaf(SmallVec<[Entry; 1]>),
+    /// The covers without `state` are in tree `without`, the others in the one after it.
+    Fork {
+        state: u32,
+        without: u32,
+    },
+}
+
 pub(super) struct Antichain {
-    entries: Vec<Vec<Entry>>,
-    rounds: Vec<Round>,
+    roots: Vec<u32>,
+    trees: Bulk<Tree>,
+    rounds: Bulk<Round>,
     /// The cover of the current round.
     cover: Bits,
     signature: u64,
     /// The earlier round that last subsumed the current one, which is likely to do so again.
     accepted: u32,
+    pending: Vec<u32>,
     pub work: u64,
     meter: Meter,
 }
@@ -43,11 +66,13 @@ impl Antichain {
     pub fn new(states: usize, budget: &Budget) -> Result<Self, Stop> {
         let mut meter = budget.meter();
         Ok(Self {
-            entries: meter.filled(Vec::new(), states)?,
-            rounds: Vec::new(),
+            roots: meter.filled(NONE, states)?,
+            trees: Bulk::default(),
+            rounds: Bulk::default(),
             cover: Bits::new(states, &mut meter)?,
             signature: 0,
-            accepted: u32::MAX,
+            accepted: NONE,
+            pending: Vec::new(),
             work: 0,
             meter,
         })
@@ -60,9 +85,9 @@ impl Antichain {
         }
         self.cover.load(sets.get(cover));
         self.signature = sets.summary(cover).signature;
-        self.accepted = u32::MAX;
-        self.work += sets.get(cover).len() as u64;
-        self.meter.push(&mut self.rounds, Round { cover, cost, refused: 0 })
+        self.accepted = NONE;
+        self.spend(sets.get(cover).len())?;
+        self.meter.push(&mut self.rounds, Round { cover, cost, refused: NONE })
     }
 
     #[inline]
@@ -73,46 +98,110 @@ impl Antichain {
     /// Adds the pair, unless `state` has been explored with a part of the cover at no more cost.
     #[inline]
     pub fn insert(&mut self, state: u32, sets: &Sets) -> Result<bool, Stop> {
-        let now = self.rounds.len() as u32 - 1;
-        let cost = self.rounds[now as usize].cost;
-        let entries = &mut self.entries[state as usize];
-        let mut work = 4;
-        let subsumed = entries.iter().rev().position(|entry| {
-            if entry.signature & !self.signature != 0 {
-                return false;
-            }
-            if entry.round == self.accepted {
-                return true;
-            }
-            work += 1;
-            let earlier = &mut self.rounds[entry.round as usize];
-            if earlier.refused == now {
-                return false;
-            }
-            work += 8;
-            let subsumes = earlier.cost.delay <= cost.delay
-                && earlier.cost.length <= cost.length
-                && self.cover.includes(sets.get(earlier.cover));
-            if subsumes {
-                self.accepted = entry.round;
-            } else {
-                earlier.refused = now;
-            }
-            subsumes
-        });
-        work += subsumed.unwrap_or(entries.len()) / 3;
-        self.work += work as u64;
-        self.meter.tick(work)?;
-        if subsumed.is_some() {
+        let entry = Entry { signature: self.signature, round: self.rounds.len() as u32 - 1 };
+        let mut at = self.roots[state as usize];
+        if at == NONE {
+            self.spend(4)?;
+            self.roots[state as usize] = self.plant(smallvec![entry])?;
+            return Ok(true);
+        }
+        if self.is_subsumed(at, sets)? {
             return Ok(false);
         }
-        if entries.len() == entries.capacity() {
-            let more = entries.len().max(2);
-            self.meter
-                .reserve(more * size_of::<Entry>() + if entries.is_empty() { 16 } else { 0 })?;
-            entries.reserve_exact(more);
+        loop {
+            match &mut self.trees[at as usize] {
+                Tree::Fork { state, without } => {
+                    at = *without + u32::from(self.cover.contains(*state))
+                }
+                Tree::Leaf(entries) => {
+                    if entries.len() == entries.capacity() {
+                        self.meter.reserve((entries.len() + 1) * size_of::<Entry>())?;
+                    }
+                    entries.push(entry);
+                    if entries.len() >= LEAF && entries.len().is_power_of_two() {
+                        self.split(at, sets)?;
+                    }
+                    return Ok(true);
+                }
+            }
         }
-        entries.push(Entry { signature: self.signature, round: now });
-        Ok(true)
+    }
+
+    #[inline]
+    fn is_subsumed(&mut self, root: u32, sets: &Sets) -> Result<bool, Stop> {
+        let now = self.rounds.len() as u32 - 1;
+        let cost = self.rounds[now as usize].cost;
+        self.pending.clear();
+        let mut at = root;
+        loop {
+            let entries = match &self.trees[at as usize] {
+                Tree::Leaf(entries) => entries,
+                &Tree::Fork { state, without } => {
+                    at = without;
+                    if self.cover.contains(state) {
+                        self.pending.push(without);
+                        at += 1;
+                    }
+                    continue;
+                }
+            };
+            let mut work = 6 + entries.len() / 3;
+            let mut candidates =
+                entries.iter().rev().filter(|entry| entry.signature & !self.signature == 0);
+            let subsumer = candidates.find(|entry| {
+                work += 1;
+                let earlier = &mut self.rounds[entry.round as usize];
+                if entry.round == self.accepted || earlier.refused == now {
+                    return entry.round == self.accepted;
+                }
+                work += 8 + sets.get(earlier.cover).len() / 16;
+                let subsumes = earlier.cost.delay <= cost.delay
+                    && earlier.cost.length <= cost.length
+                    && self.cover.includes(sets.get(earlier.cover));
+                if !subsumes {
+                    earlier.refused = now;
+                }
+                subsumes
+            });
+            let subsumer = subsumer.map(|entry| entry.round);
+            self.spend(work)?;
+            if let Some(round) = subsumer {
+                self.accepted = round;
+                return Ok(true);
+            }
+            let Some(next) = self.pending.pop() else { return Ok(false) };
+            at = next;
+        }
+    }
+
+    /// Turns a leaf into a fork on a state that about half of its covers hold, if there is one.
+    #[cold]
+    fn split(&mut self, leaf: u32, sets: &Sets) -> Result<(), Stop> {
+        let Tree::Leaf(entries) = &self.trees[leaf as usize] else { return Ok(()) };
+        let cover = |entry: &Entry| self.rounds[entry.round as usize].cover;
+        let sample = entries.iter().step_by(entries.len().div_ceil(SAMPLE));
+        let sample: Vec<_> = sample.map(cover).collect();
+        let (fork, work) = sets.most_telling_state(&sample);
+        if let Some(state) = fork {
+            let (with, without) =
+                entries.iter().copied().partition(|entry| sets.contains(cover(entry), state));
+            self.meter.reserve(entries.len() * size_of::<Entry>() / 2)?;
+            let without = self.plant(without)?;
+            self.plant(with)?;
+            self.trees[leaf as usize] = Tree::Fork { state, without };
+        }
+        self.spend(work + 10 * LEAF)
+    }
+
+    fn plant(&mut self, entries: SmallVec<[Entry; 1]>) -> Result<u32, Stop> {
+        let id = u32::try_from(self.trees.len() + 1).map_err(|_| Stop::Memory)? - 1;
+        self.meter.push(&mut self.trees, Tree::Leaf(entries))?;
+        Ok(id)
+    }
+
+    #[inline]
+    fn spend(&mut self, work: usize) -> Result<(), Stop> {
+        self.work += work as u64;
+        self.meter.tick(work)
     }
 }

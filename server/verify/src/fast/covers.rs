@@ -1,6 +1,6 @@
 //! The subset construction for the cover, on demand and remembered.
 
-use kso_automata::{Budget, Interner, Meter, Secrecy, Stop};
+use kso_automata::{Budget, Bulk, Interner, Meter, Secrecy, Stop};
 
 use super::course::Course;
 use super::sets::{Builder, SetId, Sets};
@@ -29,7 +29,7 @@ pub(super) struct Covers<'a> {
     pub sets: Sets,
     /// Numbers the (set, leg and label) that have been asked for; `answers` has their successors.
     asked: Interner<u64>,
-    answers: Vec<SetId>,
+    answers: Bulk<SetId>,
     builder: Builder,
     entered: Buckets,
     wanted: Vec<bool>,
@@ -48,7 +48,7 @@ impl<'a> Covers<'a> {
             course,
             sets: Sets::new(budget),
             asked: Interner::new(budget),
-            answers: Vec::new(),
+            answers: Bulk::default(),
             builder: Builder::new(course.problem.state_count(), &mut meter)?,
             entered: Buckets::new(labels, &mut meter)?,
             wanted: meter.filled(false, labels)?,

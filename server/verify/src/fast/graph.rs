@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use kso_automata::{Meter, Stop};
+use kso_automata::{Bulk, Meter, Stop};
 
 /// The distance of a state from which there is no way.
 pub(super) const UNREACHABLE: u32 = u32::MAX;
@@ -15,14 +15,14 @@ pub(super) struct Step {
 }
 
 /// A list for each state, all in one allocation.
-struct Lists<T> {
-    offsets: Vec<u32>,
-    items: Vec<T>,
+struct Lists<T: Send + 'static> {
+    offsets: Bulk<u32>,
+    items: Bulk<T>,
 }
 
-impl<T: Copy + Default> Lists<T> {
+impl<T: Copy + Default + Send> Lists<T> {
     fn new(states: usize, items: usize, meter: &mut Meter) -> Result<Self, Stop> {
-        let mut lists = Self { offsets: Vec::new(), items: Vec::new() };
+        let mut lists = Self { offsets: Bulk::default(), items: Bulk::default() };
         meter.grow(&mut lists.offsets, states + 1)?;
         meter.grow(&mut lists.items, items)?;
         lists.offsets.push(0);
@@ -44,7 +44,7 @@ impl<T: Copy + Default> Lists<T> {
         let mut offsets = meter.filled(0u32, self.offsets.len())?;
         let mut items = meter.filled(T::default(), self.items.len())?;
         if items.is_empty() {
-            return Ok(Self { offsets, items });
+            return Ok(Self { offsets: offsets.into(), items: items.into() });
         }
         for chunk in self.items.chunks(1 << 12) {
             meter.tick(chunk.len())?;
@@ -61,7 +61,7 @@ impl<T: Copy + Default> Lists<T> {
                 items[offsets[target as usize] as usize] = back;
             }
         }
-        Ok(Self { offsets, items })
+        Ok(Self { offsets: offsets.into(), items: items.into() })
     }
 }
 

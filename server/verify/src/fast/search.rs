@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use kso_automata::{Budget, LabelId, Meter, Secrecy, Stop};
+use kso_automata::{Budget, Bulk, LabelId, Meter, Secrecy, Stop};
 
 use super::antichain::{Antichain, Cost};
 use super::course::{Course, Direction};
@@ -15,12 +15,14 @@ use super::graph::UNREACHABLE;
 use super::sets::{Bits, Builder, SetId};
 use crate::ledger::Leak;
 
-/// Which node comes next. Among equals it is the one with the smallest cover, which subsumes most.
+/// Which node comes next, as in A*. Among equals it is the one with the smallest cover, which
+/// subsumes most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {
-    /// Finds a witness of the least delay, and proves one k after the other.
+    /// The least delay still possible: finds a witness of the least delay, and proves one k after
+    /// the other.
     Delay,
-    /// Finds a shortest witness, as A* does.
+    /// The least length still possible: finds a shortest witness.
     Length,
 }
 
@@ -65,8 +67,9 @@ pub(super) struct Search<'a> {
     bounded: bool,
     covers: Covers<'a>,
     explored: [Antichain; 2],
-    nodes: Vec<Node>,
-    queue: BinaryHeap<Reverse<(u64, u32)>>,
+    nodes: Bulk<Node>,
+    /// The rank in the order, the size of the cover, and the node.
+    queue: BinaryHeap<Reverse<(u32, u32, u32)>>,
     found: Option<u32>,
     least_delay: u32,
     pairs: u64,
@@ -96,7 +99,7 @@ impl<'a> Search<'a> {
             bounded: false,
             covers: Covers::new(course, budget)?,
             explored: [Antichain::new(states, budget)?, Antichain::new(states, budget)?],
-            nodes: Vec::new(),
+            nodes: Bulk::default(),
             queue: BinaryHeap::new(),
             found: None,
             least_delay: 0,
@@ -138,7 +141,7 @@ impl<'a> Search<'a> {
         if let Some(id) = self.found {
             return Ok(Some(End::Leak(self.leak(id))));
         }
-        let Some(Reverse((_, id))) = self.queue.pop() else {
+        let Some(Reverse((rank, _, id))) = self.queue.pop() else {
             return Ok(Some(End::Exhausted { bounded: self.bounded }));
         };
         let node = self.nodes[id as usize];
@@ -148,7 +151,7 @@ impl<'a> Search<'a> {
         if self.order == Order::Delay {
             // Forward, a node's own delay has been tested when it was made.
             let tested = node.leg == 1 && self.course.direction == Direction::Forward;
-            self.least_delay = node.delay + u32::from(tested);
+            self.least_delay = rank / 2 + u32::from(tested);
         }
         self.work += 60;
         self.meter.tick(60)?;
@@ -170,7 +173,7 @@ impl<'a> Search<'a> {
         let leg = &self.course.legs[node.leg as usize];
         let (explored, sets) = (&mut self.explored[node.leg as usize], &self.covers.sets);
         let counts_delay =
-            self.order != Order::Delay && leg.delays && self.bounds.delay != UNBOUNDED;
+            leg.delays && (self.order == Order::Delay || self.bounds.delay != UNBOUNDED);
         let cost = Cost {
             delay: if counts_delay { node.delay } else { 0 },
             length: if self.order == Order::Length { node.length } else { 0 },
@@ -299,16 +302,19 @@ impl<'a> Search<'a> {
             self.found.get_or_insert(id);
         }
         let rank = match self.order {
-            Order::Delay => 2 * node.delay + u32::from(node.leg),
+            // At one delay, the first leg comes before the second.
+            Order::Delay => {
+                2 * (node.delay + if leg.delays { nearest } else { 0 }) + u32::from(node.leg)
+            }
             Order::Length => node.length + nearest,
         };
         let size = if node.reveals { 0 } else { self.covers.sets.summary(node.cover).size + 1 };
         if self.queue.len() == self.queue.capacity() {
             let more = self.queue.len() / 2 + 16;
-            self.meter.reserve(more * size_of::<(u64, u32)>())?;
+            self.meter.reserve(more * size_of::<(u32, u32, u32)>())?;
             self.queue.reserve_exact(more);
         }
-        self.queue.push(Reverse((u64::from(rank) << 32 | u64::from(size), id)));
+        self.queue.push(Reverse((rank, size, id)));
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! Sets of states as their nonzero words: as small as a list when sparse, as fast as a bit set
 //! when dense.
 
-use kso_automata::{Budget, Interner, Meter, Stop};
+use kso_automata::{Budget, Bulk, Interner, Meter, Stop};
 
 /// A word of 32 states in the low half, and its index in the high half.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -143,13 +143,13 @@ pub(super) struct Summary {
 /// Each distinct set, once.
 pub(super) struct Sets {
     blocks: Interner<Block>,
-    summaries: Vec<Summary>,
+    summaries: Bulk<Summary>,
     meter: Meter,
 }
 
 impl Sets {
     pub fn new(budget: &Budget) -> Self {
-        Self { blocks: Interner::new(budget), summaries: Vec::new(), meter: budget.meter() }
+        Self { blocks: Interner::new(budget), summaries: Bulk::default(), meter: budget.meter() }
     }
 
     pub fn intern(&mut self, set: &[Block]) -> Result<SetId, Stop> {
@@ -157,7 +157,8 @@ impl Sets {
         if new {
             let mut summary = Summary { signature: 0, size: 0 };
             for block in set {
-                summary.signature |= u64::from(block.bits()).rotate_left(block.index() as u32 * 29);
+                let turn = block.index() % 2 * 32 + block.index() / 2 * 11;
+                summary.signature |= u64::from(block.bits()).rotate_left(turn as u32);
                 summary.size += block.bits().count_ones();
             }
             self.meter.push(&mut self.summaries, summary)?;
@@ -178,5 +179,43 @@ impl Sets {
     #[inline]
     pub fn states(&self, set: SetId) -> impl Iterator<Item = u32> {
         self.get(set).iter().flat_map(|block| block.states())
+    }
+
+    pub fn contains(&self, set: SetId, state: u32) -> bool {
+        self.word(set, state as usize / 32) >> (state % 32) & 1 != 0
+    }
+
+    fn word(&self, set: SetId, index: usize) -> u32 {
+        let blocks = self.get(set);
+        blocks.binary_search_by_key(&index, |block| block.index()).map_or(0, |at| blocks[at].bits())
+    }
+
+    /// A state that is in as nearly half of `sets` as a short look can find, and the work spent.
+    pub fn most_telling_state(&self, sets: &[SetId]) -> (Option<u32>, usize) {
+        const WORDS: usize = 8;
+        let (mut best, mut best_balance, mut work) = (None, 0, 0);
+        // Where neighbours in the list differ, there is something to tell apart.
+        let differences = sets.iter().zip(sets.iter().cycle().skip(1)).filter_map(|(&a, &b)| {
+            work += self.get(a).len();
+            self.get(a).iter().find(|block| block.bits() & !self.word(b, block.index()) != 0)
+        });
+        let mut indices: Vec<_> = differences.take(WORDS).map(|block| block.index()).collect();
+        indices.sort_unstable();
+        indices.dedup();
+        for &index in &indices {
+            let mut counts = [0; 32];
+            for &set in sets {
+                Block::new(0, self.word(set, index))
+                    .states()
+                    .for_each(|bit| counts[bit as usize] += 1);
+            }
+            for (state, count) in (index as u32 * 32..).zip(counts) {
+                let balance = usize::min(count, sets.len() - count);
+                if balance > best_balance {
+                    (best, best_balance) = (Some(state), balance);
+                }
+            }
+        }
+        (best, work + 16 * sets.len() * indices.len())
     }
 }

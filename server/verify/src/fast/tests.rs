@@ -12,10 +12,7 @@ use super::search::{Bounds, End, Order, Search, UNBOUNDED};
 use super::system;
 use crate::ledger::Ledger;
 use crate::{Engine, INFINITY, Notion, Outcome, Question, replay, verify};
-
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("KSO_SEEDS").map_or(1, |factor| factor.parse().expect("a number"))
-}
+use random::seeds;
 
 /// Each notion that is defined, with the delay and length of a minimal witness if there is one.
 fn answers(plant: &Plant) -> impl Iterator<Item = (Notion, Option<(u32, u32)>)> {
@@ -101,15 +98,14 @@ fn each_direction_and_order_is_right_on_its_own() {
 fn a_system_gives_the_same_answer_however_little_of_it_fits_at_first() {
     let budget = &Budget::default();
     for seed in seeds(3_000) {
-        let system =
-            random::system(&mut fastrand::Rng::with_seed(seed), if seed % 4 == 0 { 4 } else { 3 });
-        let plant = Plant::System(system.clone().into());
+        let plant = random::plant(6 * seed, 0, 3 + seed as usize % 3);
+        let Plant::System(system) = &plant else { panic!("every sixth plant is a system") };
         for (notion, expected) in answers(&plant) {
             let ask = |k, effort| {
                 let ledger = Ledger::new(&plant, notion, budget);
                 ledger.close(system::decide_from(
                     effort,
-                    &system,
+                    system,
                     &Question::new(notion, k),
                     &ledger,
                     budget,

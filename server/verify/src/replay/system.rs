@@ -141,6 +141,6 @@ impl Model for Lazy<'_> {
     }
 
     fn tuple(&self, state: StateId) -> Vec<StateId> {
-        self.composer.tuple(state).to_vec()
+        self.composer.tuple(state).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! Follows all runs with one observation at once, remembering how each state was reached.
 
-use kso_automata::{Budget, EventId, LabelId, Meter, Secrecy, StateId, Stop};
+use kso_automata::{Budget, Bulk, EventId, LabelId, Meter, Secrecy, StateId, Stop};
 
 use super::Model;
 use crate::{Notion, Run};
@@ -21,7 +21,7 @@ pub(super) struct Trail<M> {
 }
 
 struct Visits {
-    all: Vec<Visit>,
+    all: Bulk<Visit>,
     /// For each state, the last round in which it was met.
     met: Vec<u32>,
     round: u32,
@@ -52,7 +52,8 @@ impl Visits {
 
 impl<M: Model> Trail<M> {
     pub fn new(model: M, budget: &Budget) -> Self {
-        let visits = Visits { all: Vec::new(), met: Vec::new(), round: 0, meter: budget.meter() };
+        let visits =
+            Visits { all: Bulk::default(), met: Vec::new(), round: 0, meter: budget.meter() };
         Self { model, visits }
     }
 

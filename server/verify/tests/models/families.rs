@@ -40,6 +40,15 @@ pub fn nth_from_last(n: usize) -> Plant {
     plant(automaton(&edges, [0], &[n], &[]))
 }
 
+/// Two events shuffle the states. Half are secret and more than half are initial, so it is opaque,
+/// and all estimates have one size: none is within another, in either direction.
+pub fn shuffle(states: usize) -> Plant {
+    let swapped = |state| if state < 2 { 1 - state } else { state };
+    let edges = (0..states).flat_map(|at| [(at, 0, (at + 1) % states), (at, 1, swapped(at))]);
+    let secret = Vec::from_iter(0..states / 2);
+    plant(automaton(&Vec::from_iter(edges), 0..states / 2 + 1, &secret, &[]))
+}
+
 /// Two corridors that look the same for `length` steps. The first starts in the secret.
 pub fn late_leak(length: usize) -> Plant {
     let other = length + 1;

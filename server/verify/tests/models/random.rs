@@ -2,10 +2,12 @@
 //! unreachable states, look-alike events, several initial states, and systems.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use fastrand::Rng;
 use kso_automata::{
-    Automaton, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId, System, Transition,
+    Automaton, Budget, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId, System,
+    Transition, compose, observer,
 };
 
 /// Leaks with a delay are rare among plain random automata, so the density varies widely.
@@ -114,12 +116,29 @@ fn condition(rng: &mut Rng, components: &[Component], depth: usize) -> Condition
 /// One in three is a system, and one in six may have neutral states.
 pub fn plant(seed: u64, max_states: usize, max_components: usize) -> Plant {
     let rng = &mut Rng::with_seed(seed);
-    match seed % 6 {
+    let draw = || match seed % 6 {
         0 | 1 => Plant::System(Arc::new(system(rng, max_components))),
         kind => Plant::Automaton(Arc::new(automaton(rng, max_states, kind == 2))),
-    }
+    };
+    std::iter::repeat_with(draw).find(is_tractable).expect("draws never end")
 }
 
 pub fn has_neutral_states(plant: &Plant) -> bool {
     matches!(plant, Plant::Automaton(automaton) if automaton.secrecies().contains(&Secrecy::Neutral))
+}
+
+/// The rare model with a large observer would take the paper's engine most of a test's time.
+fn is_tractable(plant: &Plant) -> bool {
+    let budget = &Budget::new(Duration::MAX, 100 << 10);
+    match plant {
+        Plant::Automaton(automaton) => observer(automaton, budget).is_ok(),
+        Plant::System(system) => {
+            compose(system, budget).and_then(|product| observer(&product.automaton, budget)).is_ok()
+        }
+    }
+}
+
+/// `KSO_SEEDS=50 cargo test` tries fifty times as many models.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("KSO_SEEDS").map_or(1, |factor| factor.parse().expect("a number"))
 }

@@ -57,9 +57,13 @@ fn engines_agree_on_larger_models() {
 }
 
 #[test]
-fn engines_agree_on_buildings_and_dense_automata() {
+fn engines_agree_on_the_families() {
     for seed in seeds(3) {
-        for plant in [families::building(16, seed % 3 == 2, seed), families::dense(40, 1.6, seed)] {
+        for plant in [
+            families::building(16, seed % 3 == 2, seed),
+            families::dense(40, 1.6, seed),
+            families::shuffle(8 + seed as usize % 4),
+        ] {
             notions(&plant).for_each(|notion| agree(&plant, notion, seed));
         }
     }

@@ -12,13 +12,9 @@ mod theorems;
 
 use kso_automata::{Budget, Plant};
 use kso_verify::{Engine, INFINITY, Notion, Outcome, Question, verify};
+use random::seeds;
 
 const ENGINES: [Engine; 2] = [Engine::Paper, Engine::Fast];
-
-/// `KSO_SEEDS=50 cargo test` tries fifty times as many models.
-fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("KSO_SEEDS").map_or(1, |factor| factor.parse().expect("a number"))
-}
 
 fn notions(plant: &Plant) -> impl Iterator<Item = Notion> + use<> {
     let strong = (!random::has_neutral_states(plant)).then_some(Notion::Strong);

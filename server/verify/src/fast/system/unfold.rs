@@ -1,6 +1,6 @@
 //! Builds a product one observable step after the other, as far as there is room.
 
-use kso_automata::{Automaton, Budget, Composer, Rows, StateId, Stop, System};
+use kso_automata::{Automaton, Budget, Bulk, Composer, EventId, Rows, StateId, Stop, System};
 
 pub(super) enum Unfolding {
     Whole(Automaton),
@@ -18,7 +18,7 @@ pub(super) fn unfold(
     max_states: usize,
     budget: &Budget,
 ) -> Result<Unfolding, Stop> {
-    let hidden = |event: kso_automata::EventId| system.labels[event.index()].is_none();
+    let hidden = |event: EventId| system.labels[event.index()].is_none();
     let hides = system.labels.contains(&None);
     let starts = system.components.iter().map(|component| component.automaton.initial().len());
     if starts.fold(1, usize::saturating_mul) > max_states {
@@ -27,29 +27,35 @@ pub(super) fn unfold(
     let mut composer = Composer::new(system, budget);
     let mut rows = Rows::new(budget);
     let mut meter = budget.meter();
-    let mut initial = Vec::new();
+    let (mut initial, mut hidden_edges) = (Vec::new(), Bulk::default());
     composer.initial(|state| meter.push(&mut initial, state))?;
 
     // A level is closed before any step leaves it, so its states are numbered in one stretch.
     for level in 0..=depth {
         let mut closed = rows.len();
+        hidden_edges.clear();
         while hides && closed < composer.state_count() {
             if composer.state_count() > max_states {
                 return Ok(Unfolding::TooLarge { fits: level.checked_sub(1) });
             }
-            composer.expand_on(StateId::new(closed), hidden, |_| Ok(()))?;
+            let state = StateId::new(closed);
+            composer
+                .expand_on(state, hidden, |edge| meter.push(&mut hidden_edges, (state, edge)))?;
             closed += 1;
         }
+        let mut hidden_edges = hidden_edges.iter().peekable();
         for state in (rows.len()..composer.state_count()).map(StateId::new) {
-            if level < depth && composer.state_count() > max_states {
-                return Ok(Unfolding::TooLarge { fits: Some(level) });
+            if level < depth {
+                if composer.state_count() > max_states {
+                    return Ok(Unfolding::TooLarge { fits: Some(level) });
+                }
+                composer.expand_on(state, |event| !hidden(event), |edge| rows.add_edge(edge))?;
             }
-            composer.expand_on(
-                state,
-                |e| level < depth || hidden(e),
-                |edge| rows.add_edge(edge),
-            )?;
+            while let Some(&(_, edge)) = hidden_edges.next_if(|(source, _)| *source == state) {
+                rows.add_edge(edge)?;
+            }
             rows.end_state(composer.secrecy(state))?;
+            budget.progress().add_explored(1);
         }
         if level < depth && rows.len() == composer.state_count() {
             return Ok(Unfolding::Whole(rows.finish(system.labels.clone(), initial)));
