@@ -75,6 +75,13 @@ impl Budget {
         self
     }
 
+    /// Allows at most `bytes` more memory than is in use now.
+    pub fn sparing(mut self, bytes: usize) -> Self {
+        let limit = self.memory_used.load(Relaxed).saturating_add(bytes);
+        self.memory_limit = Some(self.memory_limit.map_or(limit, |old| old.min(limit)));
+        self
+    }
+
     /// Also ends when `cancel` fires.
     pub fn cancelled_by(mut self, cancel: &Cancel) -> Self {
         self.cancels.push(cancel.clone());

@@ -65,6 +65,15 @@ impl<'a> Ledger<'a> {
         Ok(())
     }
 
+    /// Whether a guess is a witness, as far as `bytes` of memory can tell.
+    pub fn holds(&self, guess: &Leak, bytes: usize) -> Result<bool, Stop> {
+        let budget = self.budget.clone().sparing(bytes);
+        match replay(self.plant, self.notion, &guess.observation, guess.delay as usize, &budget) {
+            Err(Stop::Memory) => Ok(false),
+            replayed => Ok(replayed?.is_some()),
+        }
+    }
+
     pub fn close(&self, finding: Result<Finding, Stop>) -> Outcome {
         let best = self.best().take();
         let outcome = finding.and_then(|finding| match finding {

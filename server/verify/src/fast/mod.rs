@@ -28,7 +28,9 @@ pub(crate) fn decide(
 ) -> Result<Finding, Stop> {
     match plant {
         Plant::Automaton(automaton) => decide_automaton(automaton, question, ledger, budget),
-        Plant::System(system) => system::decide(system, question, ledger, budget),
+        Plant::System(system) => {
+            system::decide(system, question, system::FIRST_EFFORT, ledger, budget)
+        }
     }
 }
 

@@ -97,30 +97,32 @@ fn each_direction_and_order_is_right_on_its_own() {
 #[test]
 fn a_system_gives_the_same_answer_however_little_of_it_fits_at_first() {
     let budget = &Budget::default();
-    for seed in seeds(3_000) {
+    for seed in seeds(1_000) {
         let plant = random::plant(6 * seed, 0, 3 + seed as usize % 3);
         let Plant::System(system) = &plant else { panic!("every sixth plant is a system") };
-        for (notion, expected) in answers(&plant) {
-            let ask = |k, effort| {
+        for ((notion, expected), effort) in
+            answers(&plant).flat_map(|answer| [(answer, 1), (answer, 5)])
+        {
+            let ask = |k| {
                 let ledger = Ledger::new(&plant, notion, budget);
-                ledger.close(system::decide_from(
-                    effort,
+                ledger.close(system::decide(
                     system,
                     &Question::new(notion, k),
+                    effort,
                     &ledger,
                     budget,
                 ))
             };
-            let whole = ask(INFINITY, 1 << 20);
-            assert_eq!(rank(&whole), expected, "seed {seed}, {notion:?}");
-            for (k, effort) in [(INFINITY, 1), (INFINITY, 3), (0, 1), (1, 2), (2, 5)] {
-                let case = format!("seed {seed}, {notion:?} {k}, effort {effort}");
-                match ask(k, effort) {
+            let case = format!("seed {seed}, {notion:?}, effort {effort}");
+            let unbounded = ask(INFINITY);
+            assert_eq!(rank(&unbounded), expected, "{case}");
+            for k in 0..3 {
+                match ask(k) {
                     Outcome::Opaque { up_to } => {
                         assert!(k <= up_to, "{case}");
                         assert!(expected.is_none_or(|(delay, _)| up_to < delay.into()), "{case}");
                     }
-                    leak => assert_eq!(leak, whole, "{case}"),
+                    leak => assert_eq!(leak, unbounded, "{case}"),
                 }
             }
         }

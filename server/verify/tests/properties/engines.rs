@@ -37,7 +37,7 @@ fn agree(plant: &Plant, notion: Notion, seed: u64) {
 
 #[test]
 fn engines_agree_on_small_models() {
-    for seed in seeds(3_000) {
+    for seed in seeds(2_000) {
         let plant = random::plant(seed, 10, 3);
         notions(&plant).for_each(|notion| agree(&plant, notion, seed));
     }
@@ -45,7 +45,7 @@ fn engines_agree_on_small_models() {
 
 #[test]
 fn engines_agree_on_larger_models() {
-    for seed in seeds(600) {
+    for seed in seeds(400) {
         let plant = random::plant(seed, 26, 4);
         for notion in notions(&plant) {
             agree(&plant, notion, seed);

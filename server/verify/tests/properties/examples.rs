@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use kso_automata::{Budget, LabelId, Origin, Plant, Secrecy, StateId, normalization, observer};
+use kso_automata::{
+    Budget, Condition, LabelId, Origin, Plant, Secrecy, StateId, normalization, observer,
+};
 use kso_verify::{Engine, INFINITY, Notion, Outcome};
 
 use crate::families::{self, DONE, REWORK, automaton, plant};
@@ -79,6 +81,12 @@ fn rings_of_40_stations_are_decided() {
     let mut visible_fault = families::ring(40, &everywhere);
     visible_fault.labels[4 * 30 + 2] = Some(LabelId(40));
     assert_eq!(leak(visible_fault, Notion::Strong), Some((0, 2)));
+
+    // Four parts must queue up, which takes 0 + 1 + 2 + 3 passes.
+    let idle = |component| Condition::In { component, states: vec![StateId(0)] };
+    let mut queue = families::ring(40, &[]);
+    queue.secret = Condition::Not(Box::new(Condition::Any((18..22).map(idle).collect())));
+    assert_eq!(leak(queue, Notion::Weak), Some((0, 6)));
 
     let mut some_hidden = families::ring(40, &[(1, REWORK)]);
     (0..40)

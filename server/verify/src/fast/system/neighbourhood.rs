@@ -5,6 +5,7 @@
 
 use kso_automata::{Condition, LabelId, System};
 
+use crate::ledger::Leak;
 use crate::structure::{Structure, Subsystem};
 
 pub(super) struct Neighbourhood {
@@ -13,6 +14,8 @@ pub(super) struct Neighbourhood {
     pub shows_hidden: bool,
     /// The next neighbourhood to try, unless nothing borders on this one.
     pub wider: Option<Vec<usize>>,
+    /// What each of its labels is in the whole.
+    originals: Vec<Option<LabelId>>,
 }
 
 impl Neighbourhood {
@@ -21,6 +24,7 @@ impl Neighbourhood {
         // Labels are renumbered, so that a small neighbourhood has few.
         let mut known: Vec<_> = system.labels.iter().flatten().copied().collect();
         known.sort_unstable();
+        let originals = known.iter().copied().map(Some).chain(system.labels.clone()).collect();
         let (mut by_hidden, mut by_observable) = (Vec::new(), Vec::new());
         for (own, (label, &event)) in system.labels.iter_mut().zip(&events).enumerate() {
             let owners = structure.owners(event).iter().copied();
@@ -41,6 +45,16 @@ impl Neighbourhood {
             wider.dedup();
             wider
         });
-        Self { system, shows_hidden, wider }
+        Self { system, shows_hidden, wider, originals }
+    }
+
+    /// The same leak in the labels of the whole, where it may or may not be one.
+    pub fn lift(&self, leak: &Leak) -> Leak {
+        let original = |label: &LabelId| self.originals[label.index()];
+        let suffix = &leak.observation[leak.observation.len() - leak.delay as usize..];
+        Leak {
+            observation: leak.observation.iter().filter_map(original).collect(),
+            delay: suffix.iter().filter_map(original).count() as u32,
+        }
     }
 }
