@@ -7,6 +7,7 @@ use crate::imported::{is_blank, nfc};
 use crate::{Message, Place};
 
 const MAX_DEPTH: usize = 64;
+const MAX_ATTRIBUTES: usize = 64;
 
 pub enum Token<'a> {
     /// `<Tag/>` gives `Open` and then `Close`.
@@ -178,6 +179,9 @@ impl<'a> Lexer<'a> {
                 }
                 _ => self.take_until(|c| is_separator(c) || matches!(c, '<' | '>' | '/')),
             };
+            if attributes.len() == MAX_ATTRIBUTES {
+                return Err(place.says(format!("a tag has at most {MAX_ATTRIBUTES} attributes")));
+            }
             attributes.push((key, unescape(value)));
         }
         if !self.in_empty_tag {

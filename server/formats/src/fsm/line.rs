@@ -3,6 +3,8 @@
 use crate::Place;
 use crate::imported::is_blank;
 
+pub const MOST_FIELDS: usize = 5;
+
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
     pub text: &'a str,
@@ -85,7 +87,7 @@ impl<'a> Field<'a> {
             place = place.after(text).after(" ");
             field.trimmed()
         };
-        self.text.split(divides).filter_map(field).collect()
+        self.text.split(divides).filter_map(field).take(MOST_FIELDS + 1).collect()
     }
 }
 

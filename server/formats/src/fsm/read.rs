@@ -6,7 +6,7 @@ use kso_automata::{EventId, StateId, Transition};
 use kso_syntax::nfc;
 use rustc_hash::FxHashMap;
 
-use super::line::{Field, Flags, Line, lines};
+use super::line::{Field, Flags, Line, MOST_FIELDS, lines};
 use crate::imported::{Draft, MAX_STATES, check_state_count, is_blank};
 use crate::message::{cite, counted};
 use crate::{Imported, Message, Place};
@@ -90,6 +90,10 @@ impl<'a> Reader<'a> {
             (found, false) => {
                 let wanted = if self.found < self.promised { TRANSITION_LINE } else { STATE_LINE };
                 Err(line.place.says(match found {
+                    Line::Unknown { fields } if fields > MOST_FIELDS => format!(
+                        "expected {wanted}; this line has too many fields, so if a name holds \
+                         spaces, divide the fields by tabs"
+                    ),
                     Line::Unknown { fields } => {
                         format!("expected {wanted}; this line has {}", counted(fields, "field"))
                     }

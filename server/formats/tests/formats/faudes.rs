@@ -197,6 +197,7 @@ fn refuses_past_the_limits_without_doing_the_work() {
             r#"<S> 1 </S> <T/> <M> <Consecutive from="1" to="4000000000"/> </M>"#,
             "<S> 4294967296 </S> <T/>",
             &deep,
+            &format!("<T {}/>", "a=1 ".repeat(100_000)),
         ],
         expect![[r#"
             error 2:5 4000000000 states are more than the limit of 10000000
@@ -204,6 +205,7 @@ fn refuses_past_the_limits_without_doing_the_work() {
             error 2:21 4000000000 states are more than the limit of 10000000
             error 2:5 a state's index is a number, and its limit is 4294967295
             error 2:201 sections nest more than 64 deep
+            error 2:1 a tag has at most 64 attributes
         "#]],
     );
 }

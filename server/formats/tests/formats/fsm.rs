@@ -79,6 +79,7 @@ fn refuses_with_the_line_and_the_cause() {
             "1\np 0 1\na p c hidden",
             "1\np 0 1\na p uo c",
             "1\np 0 1\na p",
+            "1\np 0 1\ngo on and on p c o",
             "1\na p c o",
             "1\np 0 1\nEVENTS\na p c o",
             "4000000000\np 0 0",
@@ -96,6 +97,7 @@ fn refuses_with_the_line_and_the_cause() {
             error 3:7 expected o (observable) or uo (unobservable)
             error 3:1 expected a transition (event, target, c or uc, o or uo); this line has 4 fields
             error 3:1 expected a transition (event, target, c or uc, o or uo); this line has 2 fields
+            error 3:1 expected a transition (event, target, c or uc, o or uo); this line has too many fields, so if a name holds spaces, divide the fields by tabs
             error 2:1 expected a state (its name, 1 if it is marked or else 0, its number of transitions)
             error 4:1 expected an event (its name, c or uc, o or uo)
             error 1:1 the limit is 10000000 states
