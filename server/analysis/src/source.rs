@@ -1,5 +1,6 @@
 //! The text of a file.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -20,7 +21,11 @@ pub struct Source {
     /// Says so if the encoding was a guess.
     pub note: Option<Message>,
     line_starts: OnceLock<Vec<u32>>,
+    /// How many characters start before each [`STRIDE`] bytes: a `.gen` file may be one long line.
+    char_counts: OnceLock<Vec<u32>>,
 }
+
+const STRIDE: usize = 256;
 
 impl PartialEq for Source {
     fn eq(&self, other: &Self) -> bool {
@@ -57,7 +62,8 @@ pub fn check_size(bytes: usize, lines: usize) -> Result<(), String> {
 
 impl Source {
     pub fn new(path: PathBuf, text: String) -> Self {
-        Self { path, text, encoding: None, note: None, line_starts: OnceLock::new() }
+        let (line_starts, char_counts) = Default::default();
+        Self { path, text, encoding: None, note: None, line_starts, char_counts }
     }
 
     pub fn decode(path: PathBuf, bytes: Vec<u8>) -> Result<Self, Unreadable> {
@@ -75,24 +81,66 @@ impl Source {
 
     /// Without its line end; empty past the last line.
     pub fn line(&self, number: u32) -> &str {
+        self.text[self.line_range(number)].trim_end_matches(['\r', '\n'])
+    }
+
+    /// With its line end.
+    fn line_range(&self, number: u32) -> Range<usize> {
         let starts = self.line_starts.get_or_init(|| {
             let lengths =
                 split_lines(&self.text).map(|(line, end)| (line.len() + end.len()) as u32);
             lengths.scan(0, |at, length| Some(std::mem::replace(at, *at + length))).collect()
         });
-        let rest = starts.get(number as usize).map(|&start| &self.text[start as usize..]);
-        rest.and_then(|rest| split_lines(rest).next()).map_or("", |(line, _)| line)
+        let start = |line: usize| starts.get(line).map_or(self.text.len(), |&at| at as usize);
+        start(number as usize)..start(number as usize + 1)
+    }
+
+    /// The offset that is `chars` characters after the offset `from`, or the end of the text.
+    fn advance(&self, from: usize, chars: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        let is_start = |byte: u8| !(0x80..0xC0).contains(&byte);
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| is_start(byte)).count();
+        let counts = self.char_counts.get_or_init(|| {
+            let ends = bytes.chunks(STRIDE).scan(0, |sum, chunk| {
+                *sum += count(chunk) as u32;
+                Some(*sum)
+            });
+            std::iter::once(0).chain(ends).collect()
+        });
+        let before = counts[from / STRIDE] as usize + count(&bytes[from - from % STRIDE..from]);
+        let stride = counts.partition_point(|&count| count as usize <= before + chars) - 1;
+        let mut starts = (stride * STRIDE..bytes.len()).filter(|&at| is_start(bytes[at]));
+        starts.nth(before + chars - counts[stride] as usize).unwrap_or(bytes.len())
     }
 
     /// The word that starts at `place`.
     pub fn locate(self: &Arc<Self>, place: Place) -> Location {
         let line = self.line(place.line);
-        let start = line.char_indices().nth(place.column as usize).map_or(line.len(), |(at, _)| at);
+        let from = self.line_range(place.line).start;
+        let start = (self.advance(from, place.column as usize) - from).min(line.len());
         let length = line[start..].find(char::is_whitespace).unwrap_or(line.len() - start);
         Location {
             file: Some(self.clone()),
             line: place.line,
             span: Span::new(start, start + length),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn locates_every_column_of_long_lines() {
+        let lines = ["é🙂a ".repeat(200), String::new(), "状".repeat(300), "a".repeat(512)];
+        let source = Arc::new(Source::new(PathBuf::new(), lines.join("\r\n")));
+        for (line, text) in (0..).zip(lines.iter().chain([&String::new()])) {
+            assert_eq!(source.line(line), text);
+            let offsets = text.char_indices().map(|(at, _)| at).chain([text.len(); 3]);
+            for (column, offset) in (0..).zip(offsets) {
+                assert_eq!(source.locate(Place { line, column }).span.start as usize, offset);
+            }
         }
     }
 }
