@@ -95,11 +95,23 @@ fn new_names_collide_with_no_others() {
     assert!(invented > 1000);
 }
 
-#[test]
-fn an_observer_past_the_budget_is_refused_with_its_size() {
+/// Its observer has 2⁴⁰ states.
+fn fortieth_from_last() -> NamedAutomaton {
     let states: String = (1..=40).map(|n| format!(", {n}")).collect();
     let steps: String = (1..40).map(|n| format!("; {n} a {0}; {n} b {0}", n + 1)).collect();
-    let model = model(&format!("states >0{states}; events a, b; 0 a 0; 0 b 0; 0 a 1{steps}"));
+    model(&format!("states >0{states}; events a, b; 0 a 0; 0 b 0; 0 a 1{steps}"))
+}
+
+#[test]
+fn an_observer_is_refused_at_the_limit_before_the_budget_ends() {
+    let budget = Budget::new(Duration::MAX, 2 << 30);
+    let refusal = view(&fortieth_from_last(), View::Observer, &budget).unwrap_err();
+    assert_eq!(refusal, "The observer is too large: it has more than the limit of 1000000 states.");
+}
+
+#[test]
+fn an_observer_past_the_budget_is_refused_with_its_size() {
+    let model = fortieth_from_last();
     let refusal = view(&model, View::Observer, &Budget::new(Duration::MAX, 1 << 20)).unwrap_err();
     let size = refusal.strip_prefix("The observer is too large: memory ran out after its first ");
     assert!(size.unwrap().strip_suffix(" states.").unwrap().parse::<u32>().unwrap() > 1000);
