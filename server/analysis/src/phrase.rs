@@ -65,9 +65,10 @@ pub fn exposure(model: &Model, notion: Notion, witness: &Witness) -> String {
     match (notion, witness.delay) {
         (Notion::Weak, 0) => format!("in {state} now"),
         (Notion::Weak, _) => format!("in {state} {steps} ago"),
-        (Notion::Strong, 0) => format!("in {state} or another secret state in this step"),
+        (Notion::Strong, 0) => format!("in a secret state ({state}) in this step"),
+        (Notion::Strong, 1) => format!("in a secret state ({state}) within the last step"),
         (Notion::Strong, _) => {
-            format!("in {state} or another secret state within the last {steps}")
+            format!("in a secret state ({state}) within the last {steps}")
         }
         (Notion::Initial, _) => format!("started in {state}"),
     }

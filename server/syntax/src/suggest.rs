@@ -3,7 +3,7 @@
 /// Edit distance costs the square of the length, and nobody types names this long.
 const LONGEST: usize = 100;
 
-/// The candidate within a few typing slips of `wrong`; the first of equally near ones.
+/// The candidate within a few typing slips of `wrong`; of equally near ones, that which starts most alike.
 pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if wrong.len() > LONGEST {
         return None;
@@ -17,6 +17,9 @@ pub fn nearest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -
         .map(|name| (strsim::osa_distance(&folded, &name.to_lowercase()), name))
         // Any one-letter name is one slip from any other.
         .filter(|&(distance, _)| distance <= slips && distance < length.max(1))
-        .min_by_key(|&(distance, _)| distance)
+        .min_by_key(|&(distance, name)| {
+            let common = name.chars().zip(wrong.chars()).take_while(|(a, b)| a == b).count();
+            (distance, std::cmp::Reverse(common))
+        })
         .map(|(_, name)| name)
 }

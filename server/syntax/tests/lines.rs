@@ -128,6 +128,7 @@ fn quoted_names_read_back() {
 #[test]
 fn suggestions_are_near() {
     assert_eq!(nearest("valut", ["hall", "vault"]), Some("vault"));
+    assert_eq!(nearest("of", ["on", "off"]), Some("off"));
     assert_eq!(nearest("A", ["b", "a"]), Some("a"));
     assert_eq!(nearest("x", ["p", "q"]), None);
     assert_eq!(nearest("kitchen", ["vault"]), None);

@@ -254,9 +254,7 @@ impl Teller {
             (Notion::Weak, _) => format!("was in {kind} {steps_ago} ago, at step {}", self.cut),
             (Notion::Strong, 0) if steps.len() == 1 => "has been in a secret state".to_owned(),
             (Notion::Strong, 0) => "has been in a secret state since that event".to_owned(),
-            (Notion::Strong, _) => {
-                format!("was in a secret state within the last {steps_ago}, if not exactly when")
-            }
+            (Notion::Strong, _) => format!("was in a secret state at step {} or later", self.cut),
             (Notion::Initial, _) => format!("started in {kind}"),
         };
         format!("{seen} the intruder is sure that the system {knows} (in this run: {secret}).")

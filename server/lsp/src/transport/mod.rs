@@ -18,7 +18,7 @@ use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::lsp_types::DidChangeTextDocumentParams;
 use tower_service::Service;
 
-use self::frames::{Frame, read_frame};
+pub use self::frames::{Frame, read_frame};
 use crate::backend::Backend;
 use crate::client::Client;
 use crate::server::{Server, Workers};

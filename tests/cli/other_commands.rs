@@ -1,0 +1,83 @@
+use serde_json::json;
+
+use crate::support::models::VAULT;
+use crate::support::{Folder, assert_has};
+
+fn folder() -> Folder {
+    let two = format!(
+        "{VAULT}automaton B {{\n initial b\n b -x, x-> c\n}}\nsystem S = Vault || B {{\n}}\n"
+    );
+    Folder::with(&[("m.kso", VAULT), ("two.kso", &two)])
+}
+
+#[test]
+fn info_counts_automata_and_systems() {
+    let models = folder().kso("info two.kso --format json").json()["models"].take();
+    let vault = json!({"name": "Vault", "states": 4, "events": 4, "transitions": 6, "initial": 1, "unobservable": 1, "secret": 1});
+    assert_eq!(
+        (&models[0], &models[1]["transitions"], &models[2]["states"]),
+        (&vault, &json!(1), &json!(8))
+    );
+}
+
+#[test]
+fn info_says_when_a_system_is_too_large_to_count() {
+    let parts: String =
+        (0..40).map(|n| format!("automaton A{n} {{\ninitial p\np -a{n}-> q\n}}\n")).collect();
+    let names: Vec<_> = (0..40).map(|n| format!("A{n}")).collect();
+    let folder =
+        Folder::with(&[("m.kso", &format!("{parts}system S = {} {{\n}}", names.join(" || ")))]);
+    let ran = folder.kso("info m.kso --memory-limit 4 --format json");
+    assert_eq!(
+        (ran.code, ran.each("models", "name").len(), ran.each("diagnostics", "code")),
+        (3, 40, vec![json!("too-large")])
+    );
+    assert_has(
+        &folder.kso("convert m.kso --to dot --model S --memory-limit 4").err,
+        "up to 1.1e12 states",
+    );
+}
+
+#[test]
+fn convert_keeps_checks_reports_losses_and_asks_which_model() {
+    let folder = folder();
+    folder.write("again.kso", folder.kso("convert m.kso --to kso").out);
+    assert_eq!(folder.kso("check again.kso --format json").each("results", "k"), [1]);
+    let lossy = folder.kso("convert m.kso --to gen").err;
+    assert!(lossy.contains("secret") && lossy.contains("weak 1"), "{lossy}");
+    assert_has(
+        &folder.kso("convert two.kso --to dot").err,
+        "choose one of Vault, B, S with --model",
+    );
+    assert_has(&folder.kso("convert two.kso --to dot --model S").out, "(lobby,b)");
+}
+
+#[test]
+fn observe_shows_hindsight_and_refuses_the_impossible() {
+    let seen = folder().kso("observe m.kso enter alarm --format json");
+    assert_eq!(
+        (seen.code, seen.each("moments", "revealed")),
+        (0, vec![json!(false), json!(true), json!(false)])
+    );
+    let impossible = folder().kso("observe m.kso alarm");
+    assert_eq!((impossible.code, impossible.out.contains("no secret")), (2, false));
+    assert_has(&impossible.err, "alarm cannot be seen at step 1");
+}
+
+#[test]
+fn repair_prints_diffs_and_changes_nothing() {
+    let text = VAULT.replace('\n', "\r\n");
+    let folder = Folder::with(&[("m.kso", &text)]);
+    let ran = folder.kso("repair m.kso --timeout 600");
+    assert_has(&ran.out, "   office -leave-> lobby\r\n+  office -alarm-> lobby\r\n");
+    assert_has(&ran.out, "4. Weaken the requirement");
+    assert_eq!((ran.code, folder.read("m.kso")), (1, text.into_bytes()));
+}
+
+#[test]
+fn version_and_completions() {
+    assert_eq!(folder().kso("--version").out, format!("kso {}\n", env!("CARGO_PKG_VERSION")));
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert_has(&folder().kso(&format!("completions {shell}")).out, "first-leak");
+    }
+}

@@ -1,0 +1,11 @@
+//! The language server over its standard input and output.
+
+mod features;
+mod imports;
+mod lifecycle;
+mod panel;
+mod scheduling;
+mod soak;
+#[path = "../support/mod.rs"]
+mod support;
+mod verdicts;

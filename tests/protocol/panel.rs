@@ -1,0 +1,73 @@
+//! The requests of `docs/protocol.md`.
+
+use serde_json::{Value, json};
+
+use crate::support::assert_has;
+use crate::support::editor::{Editor, URI};
+use crate::support::models::{VAULT, VAULT_CHECK, chain};
+
+fn names(states: &Value) -> Vec<&str> {
+    states["states"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|state| state["name"].as_str().unwrap())
+        .collect()
+}
+
+#[test]
+fn a_witness_leads_to_the_picture_and_the_text() {
+    let mut editor = Editor::with(VAULT);
+    editor.verdict(VAULT_CHECK);
+    let target = editor.lens_command(VAULT_CHECK)["arguments"][0].take();
+    let witness = editor.request("kso/witness", target.clone());
+    let steps = &witness["steps"];
+    assert_eq!(names(&steps[1]["estimate"]), ["vault", "office"]);
+    assert_eq!(
+        (names(&steps[1]["innocent"]), names(&steps[2]["innocent"])),
+        (vec!["office"], vec![])
+    );
+    assert_eq!((&steps[0]["innocent"], &steps[1]["visitsSecret"]), (&Value::Null, &json!(true)));
+
+    let graph = editor.request("kso/graph", target);
+    let last = &steps[2]["moves"][0];
+    assert_eq!(last["places"], json!([{"uri": URI, "line": 7}]));
+    assert_eq!(graph["places"][last["edge"].as_str().unwrap()], last["places"][0]);
+    assert_has(graph["dot"].as_str().unwrap(), last["source"]["node"].as_str().unwrap());
+    assert_eq!(graph["note"], Value::Null);
+    let status = editor
+        .wait(|message| message["method"] == "kso/status" && message["params"]["verifying"] == 0);
+    assert_eq!((&status["params"]["leaks"], &status["params"]["opaque"]), (&json!(1), &json!(0)));
+}
+
+#[test]
+fn a_large_model_is_drawn_around_the_cursor_or_the_witness() {
+    let mut editor = Editor::with(&chain(3000));
+    editor.verdict(1);
+    let around_cursor =
+        editor.request("kso/graph", json!({"uri": URI, "line": 1004, "character": 3}));
+    assert_eq!(around_cursor["note"], "Showing 24 of 3001 states, around q1000.");
+    let around_witness = editor.request("kso/graph", json!({"uri": URI, "line": 0, "witness": 1}));
+    assert_has(around_witness["dot"].as_str().unwrap(), "q3000");
+}
+
+#[test]
+fn observing_and_exporting() {
+    let mut editor = Editor::with(VAULT);
+    let seen = editor
+        .request("kso/observe", json!({"uri": URI, "line": 0, "observation": ["enter", "alarm"]}));
+    assert_eq!(
+        (names(&seen["moments"][1]["hindsight"]), &seen["next"]),
+        (vec!["vault"], &json!(["enter"]))
+    );
+    let exported =
+        editor.request("kso/export", json!({"uri": URI, "line": 0, "to": "fsm", "view": "model"}));
+    assert_has(&exported["notes"].to_string(), "secret");
+
+    editor.insert(1, "  broken\n");
+    let id = editor.ask("kso/graph", json!({"uri": URI, "line": 0}));
+    assert_eq!(
+        editor.response(id)["error"],
+        json!({"code": -32803, "message": "fix the errors in Vault first"})
+    );
+}
