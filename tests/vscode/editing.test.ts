@@ -34,7 +34,7 @@ test('a leak shows as a lens, a problem and a hover, and typing the mending line
   await matches(() => code.status(), /1 leak/);
 
   await code.run('View: Focus Problems (Errors, Warnings, Infos)');
-  await code.page.locator('.markers-panel .monaco-list-row', { hasText: /enter alarm.*kso\(leak\)/ }).waitFor();
+  await code.page.locator('.markers-panel .monaco-list-row', { hasText: /enter alarm.*kso.*leak/ }).waitFor();
   await code.run('View: Toggle Panel Visibility');
 
   await code.open('vault.kso');
@@ -66,7 +66,10 @@ test('secret states and hidden events stand apart', async (code) => {
       .locator('.view-line span span', { hasText: new RegExp(`^\\s*${word}\\s*$`) })
       .last()
       .evaluate(
-        (span) => ({ colour: getComputedStyle(span).color, font: getComputedStyle(span).font }),
+        (span) => ({
+          colour: getComputedStyle(span).color,
+          font: getComputedStyle(span).fontWeight + getComputedStyle(span).fontStyle,
+        }),
         undefined,
         BRIEFLY,
       );

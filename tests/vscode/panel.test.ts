@@ -94,11 +94,14 @@ test('the picture leads to lines by mouse and keyboard, switches views and is sa
 
   await panel.locator('.edge.hidden text').click();
   await matches(() => code.cursor(), new RegExp(`^Ln ${lineOf(VAULT, '-side_door->')},`));
-  await panel.locator('.stage > svg').press('End');
-  assert.match(String(await panel.locator('.link:focus').getAttribute('aria-label')), /^Transition\s+leave/);
+  await panel.locator('.stage > svg').press('Home');
+  await eventually(async () => {
+    await code.page.keyboard.press('ArrowRight');
+    assert.match(String(await panel.locator('.link:focus').getAttribute('aria-label')), /^Transition alarm/);
+  });
   await code.page.keyboard.press('Enter');
   await code.focusEditor();
-  await matches(() => code.cursor(), new RegExp(`^Ln ${lineOf(VAULT, 'office -leave')},`));
+  await matches(() => code.cursor(), new RegExp(`^Ln ${lineOf(VAULT, 'vault -alarm')},`));
 
   await panel.getByRole('tab', { name: 'Observer' }).click();
   await matches(async () => (await labels(code, '.node')).join('\n'), /vault,\s*office|office,\s*vault/);

@@ -25,6 +25,7 @@ class Lens extends vscode.CodeLens {
   constructor(
     readonly document: vscode.TextDocument,
     readonly version: number,
+    readonly batch: number,
     readonly source: CodeLens,
     readonly row: string,
   ) {
@@ -38,6 +39,8 @@ interface Screen {
   drawn: { at: Point; row: string }[];
   /** What is true of the text now, or nothing while the server has not said. */
   truth: Rows | undefined;
+  /** How often VS Code has been given lenses. */
+  batches: number;
   questions: number;
   scheduled: boolean;
   /** Runs from the first edit that the server has not answered. */
@@ -101,14 +104,15 @@ export class Lenses implements vscode.CodeLensProvider<Lens> {
     const lenses = await this.server.lenses(document).catch(() => []);
     if (document.isClosed) return [];
     const rows = rowsOf(lenses);
-    const screen = this.screens.get(document) ?? { drawn: [], truth: rows, questions: 0, scheduled: false };
+    const screen = this.screens.get(document) ?? { drawn: [], truth: rows, batches: 0, questions: 0, scheduled: false };
     this.screens.set(document, screen);
     if (version === document.version && !token.isCancellationRequested) {
       screen.drawn = screen.drawn.filter(({ at }) => rows.has(at.line));
       this.paint(document);
     }
     this.recheck(document);
-    return lenses.map((lens) => new Lens(document, version, lens, rows.get(lens.range.start.line) ?? ''));
+    const batch = ++screen.batches;
+    return lenses.map((lens) => new Lens(document, version, batch, lens, rows.get(lens.range.start.line) ?? ''));
   }
 
   resolveCodeLens(lens: Lens): Lens {
@@ -119,6 +123,9 @@ export class Lenses implements vscode.CodeLensProvider<Lens> {
       ? { command: '', ...source.command, title: inert(source.command?.title ?? '') }
       : { command: '', title: '…' };
     const screen = this.screens.get(document);
+    // If this answer crosses a newer batch, VS Code pins it on that batch's lens, with a command that
+    // no longer works. One more batch replaces it. Each editor of the document takes a batch of its own.
+    if (screen && screen.batches - lens.batch >= Math.max(1, editorsOf(document.uri).length)) this.changed.fire();
     if (screen && isCurrent) {
       const { line } = lens.range.start;
       screen.drawn = screen.drawn.filter(({ at }) => at.line !== line);

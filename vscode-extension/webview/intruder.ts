@@ -14,7 +14,7 @@ export class Intruder {
   private readonly seen = h('span', { class: 'chips seen' });
   private readonly input = h('input', {
     'aria-label': 'Add to the observation',
-    placeholder: 'Type events, then Enter',
+    placeholder: 'Type events ⏎',
     spellcheck: false,
   });
   private readonly replay = button({ class: 'quiet' }, () => this.observe(this.leak ?? []), 'Use the leak');

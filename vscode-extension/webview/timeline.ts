@@ -138,8 +138,11 @@ function describe(witness: Witness, step: Step, index: number): HTMLElement[] {
       step.innocent.total > 0 ? stateChips(step.innocent, limit) : h('b', { class: 'none' }, 'none left'),
     );
   }
-  const parts = [h('p', { class: 'sentence' }, step.sentence), facts];
-  return isLast ? [h('p', { class: 'conclusion' }, witness.conclusion), ...parts] : parts;
+  return [
+    h('p', { class: 'sentence' }, step.sentence),
+    ...(isLast ? [h('p', { class: 'conclusion' }, witness.conclusion)] : []),
+    facts,
+  ];
 }
 
 function runOf({ moves, state }: Step): HTMLElement {

@@ -157,7 +157,7 @@ export class Workbench {
   highlightedLines(): Promise<number[]> {
     return this.editor.evaluate((editor) => {
       const tops = [...editor.querySelectorAll('.view-overlays .cdr')]
-        .filter((mark) => getComputedStyle(mark).borderLeftStyle === 'solid')
+        .filter((mark) => getComputedStyle(mark).borderLeftWidth === '3px')
         .map((mark) => mark.getBoundingClientRect().top);
       return [...editor.querySelectorAll('.line-numbers')]
         .filter((number) => tops.some((top) => Math.abs(top - number.getBoundingClientRect().top) < 3))

@@ -11,7 +11,7 @@ async function layOut(dot: string): Promise<LayoutResult> {
   const result = (await graphviz).render(dot, {
     format: 'svg',
     graphAttributes: { nodesep: 0.3, ranksep: 0.3, nslimit: 8, mclimit: 0.5 },
-    nodeAttributes: { fontname, fontsize: 13 },
+    nodeAttributes: { fontname, fontsize: 13, margin: '0.09,0.04' },
     edgeAttributes: { fontname, fontsize: 12, arrowsize: 0.7 },
   });
   return result.status === 'success'
