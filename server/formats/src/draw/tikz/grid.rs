@@ -131,7 +131,7 @@ impl<'a> Grid<'a> {
         for state in states {
             let cell = self.cells[state];
             if self.depths[state] == 0 {
-                cost += 3.0 * cell.0 as f32;
+                cost += 10.0 * cell.0 as f32;
             }
             if self.links_of[state].is_empty() {
                 cost += (cell.1 - self.size.1 / 2).abs() as f32;

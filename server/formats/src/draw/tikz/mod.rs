@@ -148,7 +148,7 @@ fn pitch(cells: &[grid::Cell], states: &[Point], captions: &[Point]) -> Point {
     };
     let x = axis(|half| half.x, cells.iter().map(|cell| cell.0).max(), 0.8);
     let y = axis(|half| half.y, cells.iter().map(|cell| cell.1).max(), 0.6);
-    Point { x, y: y.max((x * 5.0).round() / 10.0) }
+    Point { x, y: y.max((x.min(4.8) * 5.0).round() / 10.0) }
 }
 
 fn options(Point { x, y }: Point, is_round: bool) -> String {
