@@ -112,7 +112,7 @@ fn scaling(lines: usize) -> Vec<(String, f64)> {
         }),
     ));
     let params: Value = json!({
-        "position": at(3, 10), "newName": "x", "context": {"includeDeclaration": true},
+        "position": at(3, 10), "newName": "x", "context": {"includeDeclaration": true, "triggerKind": 1},
         "options": {"tabSize": 2, "insertSpaces": true},
     });
     for method in [

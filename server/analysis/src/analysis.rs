@@ -4,14 +4,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use kso_automata::Plant;
-use kso_syntax::{BlockLines, Line, Outline, Tree};
+use kso_syntax::{BlockLines, Outline, Statement, Tree};
 use rustc_hash::FxHashMap;
 
-use crate::diagnostic::Diagnostics;
 use crate::import::{Importer, Imports, Loaded};
-use crate::lower::{self, Statements, lookalikes, syntax_error};
-use crate::phrase::code;
-use crate::{Additions, Check, Diagnostic, Files, Location, Model, Severity};
+use crate::lower::{self, Statements};
+use crate::{Additions, Check, Diagnostic, Files, Location, Model};
 
 pub struct Analysis {
     pub tree: Arc<Tree>,
@@ -72,20 +70,61 @@ impl Analysis {
         additions: &Additions,
         previous: Option<&Analysis>,
     ) -> Self {
+        Self::of_outline(Outline::of(&tree), tree, path, files, additions, previous)
+    }
+
+    /// A quick first look, if a large block has syntax errors: such a block is left at those.
+    pub fn sketch(
+        tree: Arc<Tree>,
+        path: Option<&Path>,
+        files: &dyn Files,
+        previous: Option<&Analysis>,
+    ) -> Option<Self> {
+        const LARGE: usize = 10_000;
+        if tree.lines().len() < LARGE {
+            return None;
+        }
+        let line = |number: &u32| &tree.lines()[*number as usize];
+        let (mut outline, mut is_sketch) = (Outline::of(&tree), false);
+        for block in outline.blocks.iter_mut().filter(|block| block.statements.len() >= LARGE) {
+            if block.statements.iter().any(|number| line(number).error().is_some()) {
+                block.statements.retain(|number| {
+                    let is_bulk = matches!(
+                        line(number).statement(),
+                        Statement::Transition { .. } | Statement::List { .. }
+                    );
+                    !is_bulk || line(number).error().is_some()
+                });
+                is_sketch = true;
+            }
+        }
+        is_sketch.then(|| {
+            Self::of_outline(outline, tree.clone(), path, files, &Additions::default(), previous)
+        })
+    }
+
+    fn of_outline(
+        outline: Outline,
+        tree: Arc<Tree>,
+        path: Option<&Path>,
+        files: &dyn Files,
+        additions: &Additions,
+        previous: Option<&Analysis>,
+    ) -> Self {
         let mut importer = Importer::new(files, previous.map(|previous| &previous.imports));
         let import = |block: Statements| importer.resolve(path, block);
-        let analysis = Self::build(tree, path, import, additions, previous);
+        let analysis = Self::build(outline, tree, path, import, additions, previous);
         Self { imports: importer.imports, ..analysis }
     }
 
     pub(crate) fn build(
+        outline: Outline,
         tree: Arc<Tree>,
         path: Option<&Path>,
         mut import: impl FnMut(Statements) -> Option<Arc<Loaded>>,
         additions: &Additions,
         previous: Option<&Analysis>,
     ) -> Self {
-        let outline = Outline::of(&tree);
         let blocks: Vec<_> =
             outline.blocks.iter().map(|lines| Statements::new(&tree, lines)).collect();
         let names: Vec<String> = blocks.iter().map(|block| block.name()).collect();
@@ -145,97 +184,6 @@ impl Analysis {
         analysis
     }
 
-    fn diagnose(&self, strays: &[u32]) -> Diagnostics {
-        let mut all = Diagnostics::default();
-        let shared = self.events_used_in_systems();
-        for block in &self.blocks {
-            let number = |index: u32| block.lines.statements[index as usize];
-            all.absorb(&block.model.diagnostics, number);
-            for (event, warning) in &block.model.idle_events {
-                if !shared
-                    .contains(&(&block.model.name[..], &block.model.events[event.index()][..]))
-                {
-                    all.push(warning.clone().renumbered(number));
-                }
-            }
-            if let Some(error) = self.structure_error(block) {
-                all.push(error);
-            }
-        }
-        for &number in strays {
-            all.push(stray_error(number, &self.tree.lines()[number as usize]));
-        }
-        let names: Vec<_> = self.blocks.iter().map(|block| &block.model.name[..]).collect();
-        for (a, b, reason) in lookalikes(&names) {
-            if let Some(block) = self.block_named(b) {
-                let message = format!("{} and {} {reason}, but are two names", code(a), code(b));
-                all.push(Diagnostic::new(
-                    Severity::Warning,
-                    "similar-names",
-                    self.title(block),
-                    message,
-                ));
-            }
-        }
-        all
-    }
-
-    /// An automaton may name an event only to block it for the other components.
-    fn events_used_in_systems(&self) -> rustc_hash::FxHashSet<(&str, &str)> {
-        let mut shared = rustc_hash::FxHashSet::default();
-        for system in self.blocks.iter().map(|block| &block.model) {
-            let idle = system.components().iter().filter(|part| !part.idle_events.is_empty());
-            let mut used = None;
-            for part in idle {
-                let used = used.get_or_insert_with(|| system.used_events());
-                let names =
-                    part.idle_events.iter().map(|(event, _)| &part.events[event.index()][..]);
-                let names =
-                    names.filter(|name| system.events.find(name).is_some_and(|at| used[at]));
-                shared.extend(names.map(|name| (&part.name[..], name)));
-            }
-        }
-        shared
-    }
-
-    fn structure_error(&self, block: &Block) -> Option<Diagnostic> {
-        let error =
-            |kind, message| Diagnostic::new(Severity::Error, kind, self.title(block), message);
-        let first = self.block_named(&block.model.name)?;
-        if self.statements(block).get(0).error().is_some() {
-            None
-        } else if !std::ptr::eq(first, block) {
-            let mut error =
-                error("duplicate", format!("{} is defined twice", code(&block.model.name)));
-            error.related.push((self.title(first), "the first definition".to_owned()));
-            Some(error)
-        } else if !block.lines.closed {
-            let mut error = error("syntax", "this block is never closed; expected `}`".to_owned());
-            let last = *block.lines.statements.last()?;
-            let end = self.tree.line(last)?.text().len();
-            let edits = vec![crate::Edit::replace(last, kso_syntax::Span::new(end, end), "\n}")];
-            error.fixes.push(crate::Fix { title: "Close the block".to_owned(), edits });
-            Some(error)
-        } else {
-            None
-        }
-    }
-
-    fn block_faulty_models(&mut self) {
-        let mut faulty = FxHashMap::<&str, bool>::default();
-        for Block { lines, model, .. } in &self.blocks {
-            let broken = !lines.closed || lines.spills || !model.diagnostics.errors().is_empty();
-            // It is unclear which of two blocks of one name is meant.
-            faulty.entry(&model.name).and_modify(|faulty| *faulty = true).or_insert(broken);
-        }
-        let culprit = |block: &Block| {
-            let models = std::iter::once(&block.model).chain(block.model.components());
-            models.map(|model| &model.name).find(|name| faulty[&name[..]]).cloned()
-        };
-        let culprits: Vec<_> = self.blocks.iter().map(culprit).collect();
-        self.blocks.iter_mut().zip(culprits).for_each(|(block, name)| block.blocked_by = name);
-    }
-
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
@@ -266,14 +214,14 @@ impl Analysis {
 
     /// A line without its indentation and comment.
     pub fn code_at(&self, line: u32) -> Location {
-        Location::here(line, self.tree.line(line).map(Line::code).unwrap_or_default())
+        Location::here(line, self.tree.line(line).map(|line| line.code()).unwrap_or_default())
     }
 
     /// The text of the line that `location` is on.
     pub fn line_text<'a>(&'a self, location: &'a Location) -> &'a str {
         match &location.file {
             Some(source) => source.line(location.line),
-            None => self.tree.line(location.line).map_or("", Line::text),
+            None => self.tree.line(location.line).map_or("", |line| line.text()),
         }
     }
 
@@ -286,20 +234,4 @@ impl Analysis {
     pub fn is_current(&self, files: &dyn Files) -> bool {
         self.imports.values().all(|loaded| loaded.is_current(files))
     }
-}
-
-fn stray_error(number: u32, line: &Line) -> Diagnostic {
-    if let Some(error) = line.error() {
-        return syntax_error(number, error);
-    }
-    let message = match line.statement() {
-        kso_syntax::Statement::Close => "this `}` closes no block",
-        _ => "this line stands outside any block; expected `automaton Name {` above it",
-    };
-    Diagnostic::new(
-        Severity::Error,
-        "syntax",
-        Location::here(number, line.code()),
-        message.to_owned(),
-    )
 }

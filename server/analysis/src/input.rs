@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kso_formats::Format;
-use kso_syntax::{Property, Span, Tree, nearest, nfc, quote};
+use kso_syntax::{Outline, Property, Span, Tree, nearest, nfc, quote};
 
 use crate::import::{Loaded, read_foreign};
 use crate::lower::{spellings, undefined_strong};
@@ -37,7 +37,8 @@ impl Analysis {
         let header = format!("automaton {} from \"\" {{}}", quote(&model_name(source)));
         let loaded = Arc::new(Loaded { result: read_foreign(source, format), files: Vec::new() });
         let tree = Arc::new(Tree::parse(&header));
-        let mut analysis = Self::build(tree, None, |_| Some(loaded.clone()), additions, None);
+        let mut analysis =
+            Self::build(Outline::of(&tree), tree, None, |_| Some(loaded.clone()), additions, None);
         for diagnostic in &mut analysis.diagnostics {
             diagnostic.location = file_start(source);
             if let Some((inside, cause)) = diagnostic.related.pop() {

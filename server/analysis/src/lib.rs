@@ -18,6 +18,7 @@ mod names;
 pub mod phrase;
 pub mod repair;
 mod source;
+mod structure;
 mod verdict;
 
 pub use analysis::{Analysis, Block};

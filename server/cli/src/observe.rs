@@ -45,8 +45,7 @@ fn follow(input: &Input, args: &ObserveArgs) -> (Option<Observation>, Vec<Proble
     let limits = args.spending.limits();
     let block = input.choose(args.model.as_deref());
     let observed = block.and_then(|block| observe(block, &args.events, limits, &limits.budget()));
-    let why =
-        observed.as_ref().map_or_else(|why| Some(why), |observation| observation.problem.as_ref());
+    let why = observed.as_ref().map_or_else(Some, |observation| observation.problem.as_ref());
     problems.extend(why.map(|why| Problem::error(&args.file, "refused", why.clone())));
     (observed.ok(), problems)
 }

@@ -10,7 +10,7 @@ use kso_automata::Cancel;
 use kso_syntax::Tree;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
-use tokio::sync::{OnceCell, watch};
+use tokio::sync::{OnceCell, SetOnce, watch};
 use tokio::time::Instant;
 use tower_lsp::lsp_types::Url;
 
@@ -39,6 +39,8 @@ pub struct Revision {
     tree: Result<Arc<Tree>, String>,
     line_end: &'static str,
     superseded: Cancel,
+    /// Comes before the snapshot, and only for syntax errors in a large block.
+    pub sketch: SetOnce<Arc<Snapshot>>,
     snapshot: OnceCell<Arc<Snapshot>>,
 }
 
@@ -70,6 +72,7 @@ impl Revision {
             tree: text.tree().cloned().ok_or_else(|| text.trouble().unwrap_or_default()),
             line_end: text.line_end(),
             superseded: Cancel::default(),
+            sketch: SetOnce::new(),
             snapshot: OnceCell::new(),
         })
     }
@@ -148,32 +151,39 @@ impl Analyst {
         revision: &Revision,
         path: Option<PathBuf>,
     ) -> Arc<Snapshot> {
-        let previous = self.previous.as_deref();
-        let analyse = |tree: Arc<Tree>| {
-            let earlier = previous.map(|previous| &previous.analysis);
-            Analysis::new(tree, path.as_deref(), &server.buffers, &Additions::default(), earlier)
+        let (previous, path) = (self.previous.clone(), path.as_deref());
+        let earlier = previous.as_ref().map(|previous| &previous.analysis);
+        let analyse =
+            |tree| Analysis::new(tree, path, &server.buffers, &Additions::default(), earlier);
+        let mut snapshot = |analysis: Analysis, failure| {
+            Arc::new(Snapshot {
+                version: revision.version,
+                line_end: revision.line_end,
+                subjects: self.ledger.subjects(&analysis, previous.as_deref()),
+                analysis,
+                failure,
+                superseded: revision.superseded.clone(),
+                ready_at: Instant::now(),
+                repairs: Mutex::default(),
+            })
         };
         let attempt = revision.tree.clone().and_then(|tree| {
             let analysed = catch_unwind(AssertUnwindSafe(|| {
+                if let Some(sketch) = Analysis::sketch(tree.clone(), path, &server.buffers, earlier)
+                {
+                    let _ = revision.sketch.set(snapshot(sketch, None));
+                }
                 (server.workers.analyse)(&|| analyse(tree.clone()))
             }));
             analysed.map_err(crate::server::internal_error)
         });
-        let failure = attempt.as_ref().err().cloned();
-        let analysis = attempt.unwrap_or_else(|_| analyse(Arc::new(Tree::parse(""))));
-        let snapshot = Arc::new(Snapshot {
-            version: revision.version,
-            line_end: revision.line_end,
-            subjects: self.ledger.subjects(&analysis, previous),
-            analysis,
-            failure,
-            superseded: revision.superseded.clone(),
-            ready_at: Instant::now(),
-            repairs: Mutex::default(),
-        });
+        let snapshot = match attempt {
+            Ok(analysis) => snapshot(analysis, None),
+            Err(why) => snapshot(analyse(Arc::new(Tree::parse(""))), Some(why)),
+        };
         // Freeing a large version takes a while, which the new one should not wait for.
-        let outdated = self.previous.replace(snapshot.clone());
-        tokio::task::spawn_blocking(move || drop(outdated));
+        self.previous = Some(snapshot.clone());
+        tokio::task::spawn_blocking(move || drop(previous));
         snapshot
     }
 }

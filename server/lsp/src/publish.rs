@@ -18,11 +18,21 @@ pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
     let mut changes = document.subscribe();
     let mut shown = Shown::default();
     while !document.closed.is_cancelled() {
-        let snapshot = document.analyse(&server, document.revision()).await;
-        if !snapshot.is_current() {
+        let revision = document.revision();
+        let view =
+            |snapshot| View { uri: document.uri.clone(), snapshot, can: server.client.can() };
+        let mut analysed = std::pin::pin!(document.analyse(&server, revision.clone()));
+        let view = view(tokio::select! {
+            biased;
+            snapshot = &mut analysed => snapshot,
+            sketch = revision.sketch.wait() => {
+                // Another request may be waiting for this very analysis, so it is kept going.
+                tokio::join!(analysed, shown.publish(&server, &document, view(sketch.clone()))).0
+            }
+        });
+        if !view.snapshot.is_current() {
             continue;
         }
-        let view = View { uri: document.uri.clone(), snapshot, can: server.client.can() };
         if shown.is_new(&view) && shown.watch_imports(&server, &view) {
             document.revise(None);
             continue;
@@ -31,23 +41,12 @@ pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
         let grace = if view.analysis().has_errors() { Default::default() } else { search::GRACE };
         search::settle(&server, &document, &view.snapshot, grace).await;
         changes.mark_unchanged();
-        if !view.snapshot.is_current() {
-            continue;
-        }
-
         let started = Instant::now();
-        let (findings, failures) =
-            (search::findings(&document, &view.snapshot), search::failures(&view.snapshot));
-        let news = document.searches.lock().news();
-        let reporter = view.clone();
-        let report = off_thread(move || report(&reporter, &findings, &failures)).await;
-        if view.snapshot.is_current() {
-            shown.update(&server, &view, report, news);
-            drop(view);
+        if shown.publish(&server, &document, view).await {
             let cost = started.elapsed();
             let _ = changes.changed().await;
             // With thousands of models, results come faster than it pays to publish them.
-            if cost.as_millis() >= 10 && document.revision().snapshot().is_some() {
+            if cost.as_millis() >= 10 && Arc::ptr_eq(&revision, &document.revision()) {
                 tokio::time::sleep(cost).await;
             }
         }
@@ -107,14 +106,32 @@ impl Shown {
         )
     }
 
+    /// Returns whether `view` was still current.
+    async fn publish(&mut self, server: &Server, document: &Document, view: View) -> bool {
+        if !view.snapshot.is_current() {
+            return false;
+        }
+        let (findings, failures) =
+            (search::findings(document, &view.snapshot), search::failures(&view.snapshot));
+        let news = document.searches.lock().news();
+        let reporter = view.clone();
+        let report = off_thread(move || report(&reporter, &findings, &failures)).await;
+        let is_current = view.snapshot.is_current();
+        if is_current {
+            self.update(server, &view, report, news);
+        }
+        is_current
+    }
+
     fn update(&mut self, server: &Server, view: &View, report: Report, news: u64) {
         let (client, uri) = (&server.client, &view.uri);
         let models: Vec<_> =
             view.analysis().blocks.iter().map(|block| Arc::downgrade(&block.model)).collect();
         let same_models =
             models.iter().map(|m| m.as_ptr()).eq(self.models.iter().map(|m| m.as_ptr()));
-        let import_changed = report.version == self.report.version && !same_models;
-        if report != self.report || import_changed {
+        // Without an edit, as when an imported file changes.
+        let models_changed = report.version == self.report.version && !same_models;
+        if report != self.report || models_changed {
             let params =
                 json!({"uri": uri, "version": report.version, "diagnostics": report.diagnostics});
             client.notify("textDocument/publishDiagnostics", params);
@@ -124,10 +141,10 @@ impl Shown {
                 client.notify("kso/status", status);
             }
         }
-        if report != self.report || import_changed || news != self.news {
+        if report != self.report || models_changed || news != self.news {
             client.refresh_lenses();
         }
-        if import_changed && view.can.token_refresh {
+        if models_changed && view.can.token_refresh {
             drop(client.request("workspace/semanticTokens/refresh", None));
         }
         (self.report, self.news, self.models) = (report, news, models);

@@ -15,8 +15,6 @@ use crate::model::Machine;
 use crate::phrase::{count, exposure, list, observation, reach, show};
 use crate::{Analysis, Block, Check, Model, Position, Size, Verdict};
 
-/// What each search behind a hover may spend. Past it, the hover says what it does not know.
-const TIME: Duration = Duration::from_millis(6);
 const MEMORY: usize = 32 << 20;
 const SHOWN: usize = 10;
 const SHOWN_STEPS: usize = 20;
@@ -27,31 +25,29 @@ pub struct Hover {
     pub text: String,
 }
 
+/// Each search behind the hover may take `time`. Past it, the hover says what it does not know.
 pub fn hover(
     analysis: &Analysis,
     findings: &[Findings],
     position: Position,
     markdown: bool,
+    time: Duration,
 ) -> Option<Hover> {
     let mut out = Markup::new(markdown);
     let block = analysis.block_at(position.line)?;
     if let Some(check) = block.check_at(position.line) {
         let span = Some(analysis.code_at(position.line).span)
             .filter(|span| span.touches(position.column))?;
-        on_check(&mut out, analysis, block, check, &findings[block.index]);
+        on_check(&mut out, analysis, block, check, &findings[block.index], time);
         return Some(Hover { span, text: out.finish() });
     }
     let Symbol { name, kind, block, span } = Symbol::at(analysis, position)?;
     match kind {
         Kind::Model => on_model(&mut out, &block.model, &findings[block.index]),
-        Kind::State => on_state(&mut out, block, &name, &findings[block.index])?,
+        Kind::State => on_state(&mut out, block, &name, &findings[block.index], time)?,
         Kind::Event => on_event(&mut out, analysis, &block.model, &name)?,
     }
     Some(Hover { span, text: out.finish() })
-}
-
-fn budget() -> Budget {
-    Budget::new(TIME, MEMORY)
 }
 
 fn on_model(out: &mut Markup, model: &Model, findings: &Findings) {
@@ -78,7 +74,13 @@ fn on_model(out: &mut Markup, model: &Model, findings: &Findings) {
     }
 }
 
-fn on_state(out: &mut Markup, block: &Block, name: &str, findings: &Findings) -> Option<()> {
+fn on_state(
+    out: &mut Markup,
+    block: &Block,
+    name: &str,
+    findings: &Findings,
+    time: Duration,
+) -> Option<()> {
     let (model, machine) = (&block.model, block.model.machine()?);
     let (automaton, state) = (&machine.automaton, StateId::new(machine.states.find(name)?));
     let reachable = machine.reachable[state.index()];
@@ -98,7 +100,7 @@ fn on_state(out: &mut Markup, block: &Block, name: &str, findings: &Findings) ->
     if let Err(why) = block.verifiable() {
         out.paragraph(&format!("To see what the intruder can tell, {why}."));
     } else if reachable {
-        let (others, complete) = confusable(automaton, state, &budget());
+        let (others, complete) = confusable(automaton, state, &Budget::new(time, MEMORY));
         let names =
             list(others.iter().map(|other| &machine.states[other.index()]), others.len(), SHOWN);
         out.paragraph(&match (others.is_empty(), complete) {
@@ -113,14 +115,20 @@ fn on_state(out: &mut Markup, block: &Block, name: &str, findings: &Findings) ->
             }
         });
         if automaton.is_secret(state) {
-            out.paragraph(&exposed(model, machine, state, findings));
+            out.paragraph(&exposed(model, machine, state, findings, time));
         }
     }
     Some(())
 }
 
 /// Weak opacity for every k with `state` as the only secret. The other secrets still give no cover.
-fn exposed(model: &Model, machine: &Machine, state: StateId, findings: &Findings) -> String {
+fn exposed(
+    model: &Model,
+    machine: &Machine,
+    state: StateId,
+    findings: &Findings,
+    time: Duration,
+) -> String {
     let never = "Never exposed: the intruder can always take a visit for one to a nonsecret state.";
     let after = |witness: &Witness| {
         let lead = if witness.observation.is_empty() { "Exposed" } else { "Exposed after" };
@@ -144,7 +152,7 @@ fn exposed(model: &Model, machine: &Machine, state: StateId, findings: &Findings
     let plant = Plant::Automaton(Arc::new(
         automaton.with_secrecy(automaton.states().map(secrecy).collect()),
     ));
-    match verify(&plant, &Question::new(Notion::Weak, INFINITY), &budget()) {
+    match verify(&plant, &Question::new(Notion::Weak, INFINITY), &Budget::new(time, MEMORY)) {
         Outcome::Opaque { .. } => never.to_owned(),
         Outcome::Leak(witness) => after(&witness),
         Outcome::Unknown { .. } => {
@@ -236,6 +244,7 @@ fn on_check(
     block: &Block,
     check: &Check,
     findings: &Findings,
+    time: Duration,
 ) {
     let verdict = block.verifiable().map(|_| findings.verdict(check));
     let status = match &verdict {
@@ -253,7 +262,7 @@ fn on_check(
     out.title(&check.noun(), &status);
     out.paragraph(&format!("Requires: {}", check.in_plain_words()));
     let Ok(Some(Verdict::Leak(witness))) = verdict else { return };
-    let story = story(analysis, block, check, &witness, &budget());
+    let story = story(analysis, block, check, &witness, &Budget::new(time, MEMORY));
     let head = ["Step", "Intruder sees", "Really in", "Thinks possible", "Innocent"];
     let mut rows = vec![head.map(str::to_owned).to_vec()];
     let skipped = story.steps.len().saturating_sub(SHOWN_STEPS);

@@ -1,6 +1,6 @@
 use kso_analysis::editor::hover;
 
-use crate::{check, findings, with_cursor};
+use crate::{LIMITS, check, findings, with_cursor};
 
 #[test]
 fn hovers() {
@@ -25,7 +25,7 @@ fn hovers() {
     let marked = spots.map(|(spot, at)| format!("{}$0{}", &spot[..at], &spot[at..]));
     check("hover", &marked.each_ref().map(String::as_str), |spot| {
         let (analysis, cursor) = with_cursor(&model.replacen(&spot.replace("$0", ""), spot, 1));
-        let text = hover(&analysis, &findings(&analysis), cursor, true).unwrap().text;
+        let text = hover(&analysis, &findings(&analysis), cursor, true, LIMITS.time).unwrap().text;
         text.lines().filter(|line| !line.is_empty()).map(str::to_owned).collect()
     });
 }
@@ -38,7 +38,7 @@ fn hovers_with_errors_and_odd_names() {
     ];
     check("hover-odd", &texts, |text| {
         let (analysis, cursor) = with_cursor(text);
-        hover(&analysis, &findings(&analysis), cursor, true)
+        hover(&analysis, &findings(&analysis), cursor, true, LIMITS.time)
             .unwrap()
             .text
             .lines()

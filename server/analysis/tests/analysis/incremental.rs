@@ -38,6 +38,21 @@ fn an_edit_rebuilds_only_the_models_that_it_changes() {
 }
 
 #[test]
+fn a_sketch_has_the_syntax_errors_of_a_large_block_and_all_of_the_others() {
+    let text = FILE
+        .replace("check weak 1", &format!("{}p -a->; check weak 1", "p -a-> s; ".repeat(10_000)));
+    let whole = analyse(&text.replace("initial p; }", "initial p; secret x; }"));
+    let sketch =
+        |analysis: &Analysis| Analysis::sketch(analysis.tree.clone(), None, &Disk::default(), None);
+    assert_eq!(
+        (sketch(&whole).unwrap().diagnostics, whole.diagnostics.len()),
+        (whole.diagnostics.clone(), 2)
+    );
+    assert!(sketch(&whole).unwrap().blocks[3].plant().is_none());
+    assert!(sketch(&analyse(&text.replace("p -a->;", ""))).is_none());
+}
+
+#[test]
 fn any_edits_end_as_a_fresh_analysis() {
     let lines = [
         "}",

@@ -21,6 +21,10 @@ pub const COMMANDS: [&str; 2] = [KEEP_GOING, CANCEL_SEARCH];
 /// A client that cannot be told to ask again is better served by a later answer.
 const GRACE_WITHOUT_REFRESH: Duration = Duration::from_millis(250);
 
+/// For each of the two searches behind a hover.
+const HOVER_TIME: Duration = Duration::from_millis(50);
+const HOVER_TIME_WHEN_BUSY: Duration = Duration::from_millis(3);
+
 #[derive(Deserialize, Serialize)]
 pub struct Target {
     pub uri: Url,
@@ -77,9 +81,16 @@ fn lens(view: &View, Lens { line, title, action }: Lens) -> Option<CodeLens> {
 pub async fn hover(server: &Arc<Server>, at: TextDocumentPositionParams) -> Option<Hover> {
     let position = at.position;
     let (view, findings) = server.asked(&at.text_document.uri, Duration::from_millis(5)).await?;
+    let is_busy = server.documents().iter().any(|document| document.searches.lock().is_busy());
+    let time = if is_busy { HOVER_TIME_WHEN_BUSY } else { HOVER_TIME };
     off_thread(move || {
-        let hover =
-            editor::hover(view.analysis(), &findings, view.cursor(position), view.can.markdown)?;
+        let hover = editor::hover(
+            view.analysis(),
+            &findings,
+            view.cursor(position),
+            view.can.markdown,
+            time,
+        )?;
         let kind = if view.can.markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
         let contents = HoverContents::Markup(MarkupContent { kind, value: hover.text });
         Some(Hover { contents, range: Some(view.span(position.line, hover.span)) })

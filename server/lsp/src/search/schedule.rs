@@ -193,6 +193,10 @@ impl Searches {
         model.checks.iter().map(|check| history?.verdicts.get(&check.property).copied()).collect()
     }
 
+    pub fn is_busy(&self) -> bool {
+        !self.running.is_empty()
+    }
+
     pub fn news(&self) -> u64 {
         self.news
     }
