@@ -15,7 +15,7 @@ use families::{DONE, REWORK, building, dense, entangled_ring, late_leak, nth_fro
 use kso_automata::{Budget, Cancel, Plant};
 use kso_verify::{Engine, INFINITY, Notion, Outcome, Question, verify};
 
-const TIME: Duration = Duration::from_secs(5);
+const TIME: Duration = Duration::from_secs(10);
 const MIB: usize = 1 << 20;
 
 fn main() {
@@ -73,7 +73,7 @@ fn heading(title: &str, columns: &[&str]) {
 
 fn speed() {
     let columns = ["Model", "Notion", "Answer", "fast, ms", "MiB", "paper, ms", "MiB", "Ratio"];
-    heading("Minimal witnesses for k = inf; 5 s and 1 GiB", &columns);
+    heading("Minimal witnesses for k = inf; 10 s and 1 GiB", &columns);
     for (name, plant, notion) in [
         ("late leak, 10 states", late_leak(4), Notion::Weak),
         ("building, 16 × 16", building(16, false, 1), Notion::Weak),
@@ -153,10 +153,10 @@ fn hopeless() -> impl Iterator<Item = (&'static str, Plant, Engine)> {
 }
 
 fn memory() {
-    heading("Searches that cannot end, in 128 MiB", &["Model", "Engine", "Answer", "Peak, MiB"]);
+    heading("Searches that cannot end, in 64 MiB", &["Model", "Engine", "Answer", "Peak, MiB"]);
     for (name, plant, engine) in hopeless() {
         let question = question(Notion::Strong, INFINITY, engine);
-        let Measured { outcome, mib, .. } = measure(&plant, &question, 12 * TIME, 128 * MIB);
+        let Measured { outcome, mib, .. } = measure(&plant, &question, 12 * TIME, 64 * MIB);
         println!("| {name} | {engine:?} | {} | {mib:.0} |", verdict(&outcome));
     }
 }

@@ -2,7 +2,7 @@
 //! search always wins, and a small system is built whole at once.
 
 #[path = "../../tests/models/random.rs"]
-mod random;
+pub(super) mod random;
 
 use kso_automata::{Budget, Plant, compose};
 
@@ -15,7 +15,7 @@ use crate::{Engine, INFINITY, Notion, Outcome, Question, replay, verify};
 use random::seeds;
 
 /// Each notion that is defined, with the delay and length of a minimal witness if there is one.
-fn answers(plant: &Plant) -> impl Iterator<Item = (Notion, Option<(u32, u32)>)> {
+pub(super) fn answers(plant: &Plant) -> impl Iterator<Item = (Notion, Option<(u32, u32)>)> {
     let strong = (!random::has_neutral_states(plant)).then_some(Notion::Strong);
     [Notion::Weak, Notion::Initial].into_iter().chain(strong).map(|notion| {
         let question = Question { engine: Engine::Paper, ..Question::new(notion, INFINITY) };

@@ -57,9 +57,10 @@ fn with_random_edges(
 
 /// Some hidden, some alike.
 fn labels(rng: &mut Rng, events: usize, distinct: usize) -> Vec<Option<LabelId>> {
-    let (hidden_odds, alike_odds) = (rng.f64() * 0.6, if rng.bool() { 0.0 } else { 0.3 });
+    let (hidden_odds, alike_odds) = (rng.f64() * 0.6, if rng.bool() { 0.0 } else { 0.4 });
     let label = |event| {
-        let label = if rng.f64() < alike_odds { rng.usize(..distinct) } else { event % distinct };
+        let label =
+            if rng.f64() < alike_odds { event + 1 + rng.usize(..2) } else { event } % distinct;
         (rng.f64() >= hidden_odds).then_some(LabelId::new(label))
     };
     (0..events).map(label).collect()

@@ -306,3 +306,47 @@ impl<'a> Rounds<'a> {
         Problem::new(&product, self.question.notion, self.budget)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use kso_automata::Plant;
+
+    use super::*;
+    use crate::fast::tests::{answers, random};
+
+    /// End to end, a good guess would hide most bounds that are too high.
+    #[test]
+    fn no_witness_ranks_before_the_bound_of_a_neighbourhood() {
+        let budget = &Budget::default();
+        for seed in random::seeds(6_000) {
+            let plant = random::plant(6 * seed, 0, 3);
+            let Plant::System(system) = &plant else { panic!("every sixth plant is a system") };
+            let structure = &Structure::new(system);
+            let components = mentioned(&system.secret);
+            if components.len() == system.components.len() {
+                continue;
+            }
+            let near = Neighbourhood::new(structure, &components, &system.secret);
+            for (notion, expected) in answers(&plant) {
+                let Some(expected) = expected else { continue };
+                for k in [0, 1, INFINITY] {
+                    let ledger = &Ledger::new(&plant, notion, budget);
+                    let (question, reduced) = (Question::new(notion, k), Vec::new());
+                    let (effort, alone, best) = (1 << 20, true, None);
+                    let mut rounds = Rounds {
+                        structure,
+                        reduced,
+                        question,
+                        effort,
+                        alone,
+                        best,
+                        ledger,
+                        budget,
+                    };
+                    let bound = rounds.lower_bound(&near).unwrap().unwrap();
+                    assert!(bound <= expected, "seed {seed}, {notion:?} {k}");
+                }
+            }
+        }
+    }
+}
