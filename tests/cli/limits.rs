@@ -26,6 +26,14 @@ fn what_is_past_a_limit_is_refused() {
             "<Generator> <Alphabet> a </Alphabet> <States> <Consecutive> 1 4000000000 </Consecutive> </States> </Generator>",
         ),
         ("deep.kso", &format!("system S = A {{\nsecret {}\n}}", "(".repeat(1_000_000))),
+        (
+            "wide.kso",
+            &format!(
+                "automaton A {{\ninitial p\nsecret {}{}p\n}}",
+                " ".repeat(5 << 20),
+                "x, ".repeat(400)
+            ),
+        ),
         ("device.kso", "automaton A from \"zero.fsm\" {}"),
     ]);
     std::fs::File::create(folder.path("big.kso")).unwrap().set_len(8 << 30).unwrap();
@@ -41,6 +49,7 @@ fn what_is_past_a_limit_is_refused() {
         assert_has(&said, cause);
         assert!(said.len() < 2000, "{file}");
     }
+    assert_has(&refusal(&folder, "wide.kso"), "wide.kso:3:5242888");
 }
 
 #[test]

@@ -13,6 +13,8 @@ use crate::input::Input;
 
 /// How much of a long line is shown after the place.
 const CONTEXT_BYTES: usize = 200;
+/// A place further along its line is only named.
+const FARTHEST_SHOWN: u32 = 10_000;
 
 /// Lines and columns count from 1, columns in characters.
 #[derive(Clone, Serialize)]
@@ -88,7 +90,8 @@ impl Problem {
             },
             code: diagnostic.code,
             message: diagnostic.message.clone(),
-            excerpt: (!is_whole_file).then(|| excerpt(line, location.span.range())),
+            excerpt: (!is_whole_file && location.span.start < FARTHEST_SHOWN)
+                .then(|| excerpt(line, location.span.range())),
             related: diagnostic.related.iter().map(|(at, _)| Place::of(input, at)).collect(),
             help: fix
                 .and_then(|fix| Some(format!("{}: {}", fix.title, fix.edits.first()?.text.trim()))),

@@ -94,6 +94,15 @@ impl Line {
         crate::name::value(name.0.of(self.text()))
     }
 
+    /// What looks like a name on a broken line, but is no part of what was understood.
+    pub fn unread_names(&self) -> impl Iterator<Item = Name> {
+        let mut read = self.error().map_or(u32::MAX, |error| error.span.start);
+        self.statement().for_each_name(|name, _| read = read.max(name.0.end));
+        let rest = tokens(if self.error().is_some() { self.text() } else { "" });
+        rest.filter(move |token| token.is_name() && token.span.start >= read)
+            .map(|token| Name(token.span))
+    }
+
     /// The line without its indentation and comment.
     pub fn code(&self) -> Span {
         code_span(self.text())

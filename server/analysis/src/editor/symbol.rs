@@ -85,6 +85,14 @@ impl<'a> Symbol<'a> {
         let mut mentions = Vec::new();
         for block in self.scope(analysis) {
             let is_home = block.index == self.block.index;
+            // Past an error a name has no role, but it is this symbol if nothing else is called so.
+            let is_unambiguous = block.model.machine().is_some_and(|machine| {
+                match (machine.states.has(&self.name), block.model.mentions_event(&self.name)) {
+                    (true, false) => self.kind == Kind::State && is_home,
+                    (false, true) => self.kind == Kind::Event,
+                    _ => false,
+                }
+            });
             for (number, line) in analysis.statements(block).numbered() {
                 line.statement().for_each_name(|name, role| {
                     let fits = match (self.kind, role) {
@@ -100,6 +108,10 @@ impl<'a> Symbol<'a> {
                         mentions.push(Location::here(number, name.0));
                     }
                 });
+                if is_unambiguous {
+                    let unread = line.unread_names().filter(|&name| line.value(name) == self.name);
+                    mentions.extend(unread.map(|name| Location::here(number, name.0)));
+                }
             }
         }
         mentions

@@ -72,6 +72,13 @@ fn renames() {
 }
 
 #[test]
+fn a_rename_reaches_past_the_error_of_a_line() {
+    let (analysis, cursor) = with_cursor("automaton G {; initial $0q; q --a--> q; secret p q; }");
+    let renamed = edited(&analysis, &rename(&analysis, cursor, "r").unwrap());
+    assert_eq!(renamed, "automaton G {; initial r; r --a--> r; secret p r; }");
+}
+
+#[test]
 fn structure() {
     let texts = [
         "# one; # two; automaton G {; initial p; secret s; nonsecret p; unobservable u; p -u, a-> s; n -a-> p; check current; }; system S = G {; secret G.s; }",
