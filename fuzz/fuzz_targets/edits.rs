@@ -1,34 +1,36 @@
-//! After each edit, the tree and the analysis equal those of a fresh parse.
+//! After each of the server's edits, the text, the tree and the analysis equal fresh ones.
 //!
 //! The input is a document and then edits, divided by the byte 0xFF. An edit is two bytes for its
 //! offset, one for how much it deletes, and the text that it inserts.
 
 #![no_main]
 
-use kso_analysis::{Edit, Position, apply};
 use kso_fuzz::{analyse, meaning};
+use kso_lsp::{Encoding, Text};
 use kso_syntax::Tree;
+use lsp_types::{Position, Range, TextDocumentContentChangeEvent};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = bytes.split(|&byte| byte == 0xFF);
-    let first = String::from_utf8_lossy(parts.next().unwrap_or_default());
-    let mut analysis = analyse(Tree::parse(&first), None);
-    let mut text = with_line_feeds(&first);
+    let mut expected = String::from_utf8_lossy(parts.next().unwrap_or_default()).into_owned();
+    let mut text = Text::new(&expected, true);
+    let mut analysis = analyse(Tree::parse(&expected), None);
     for part in parts.take(12) {
         let [low, high, deleted, inserted @ ..] = part else { continue };
-        let inserted = String::from_utf8_lossy(inserted);
-        let offset = usize::from(u16::from_le_bytes([*low, *high])) % (text.len() + 1);
-        let start = boundary(&text, offset);
-        let end = boundary(&text, start + usize::from(*deleted));
-        let edit = Edit {
-            start: position(&text, start),
-            end: position(&text, end),
-            text: inserted.to_string(),
-        };
-        text.replace_range(start..end, &with_line_feeds(&inserted));
+        let inserted = String::from_utf8_lossy(inserted).into_owned();
+        let offset = usize::from(u16::from_le_bytes([*low, *high])) % (expected.len() + 1);
+        let start = boundary(&expected, offset);
+        let end = boundary(&expected, start + usize::from(*deleted));
+        let encoding = [Encoding::Utf8, Encoding::Utf16, Encoding::Utf32][usize::from(*high % 3)];
+        let [from, to] = [start, end].map(|offset| position(&expected[..offset], encoding));
+        expected.replace_range(start..end, &inserted);
+        let range = Some(Range::new(from, to));
+        let change = TextDocumentContentChangeEvent { range, range_length: None, text: inserted };
+        text.apply(&change, encoding);
 
-        analysis = analyse(apply(&analysis.tree, &[edit]), Some(&analysis));
-        let fresh = analyse(Tree::parse(&text), None);
+        assert_eq!(*text.rope(), expected);
+        analysis = analyse(Tree::clone(text.tree().unwrap()), Some(&analysis));
+        let fresh = analyse(Tree::parse(&expected), None);
         assert_eq!(analysis.tree, fresh.tree);
         assert_eq!(analysis.diagnostics, fresh.diagnostics);
         assert_eq!(meaning(&analysis), meaning(&fresh));
@@ -39,16 +41,21 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
 });
 
-fn with_line_feeds(text: &str) -> String {
-    text.replace("\r\n", "\n").replace('\r', "\n")
-}
-
+/// No position lies inside a character, or between a CR and its LF.
 fn boundary(text: &str, offset: usize) -> usize {
-    (offset..text.len()).find(|&at| text.is_char_boundary(at)).unwrap_or(text.len())
+    let is_boundary = |&at: &usize| {
+        text.is_char_boundary(at) && !(text[..at].ends_with('\r') && text[at..].starts_with('\n'))
+    };
+    (offset..text.len()).find(is_boundary).unwrap_or(text.len())
 }
 
-fn position(text: &str, offset: usize) -> Position {
-    let before = &text[..offset];
-    let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-    Position { line: before.matches('\n').count() as u32, column: (offset - line_start) as u32 }
+fn position(before: &str, encoding: Encoding) -> Position {
+    let before = before.replace("\r\n", "\n").replace('\r', "\n");
+    let line = before.rsplit('\n').next().unwrap_or_default();
+    let column = match encoding {
+        Encoding::Utf8 => line.len(),
+        Encoding::Utf16 => line.encode_utf16().count(),
+        Encoding::Utf32 => line.chars().count(),
+    };
+    Position::new(before.matches('\n').count() as u32, column as u32)
 }

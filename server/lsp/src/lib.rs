@@ -18,6 +18,9 @@ mod text;
 mod transport;
 mod watch;
 
+// For the fuzz target of the edit path.
+pub use {convert::Encoding, text::Text};
+
 /// Serves standard input and output until `exit`, the end of the input, or the editor's death.
 /// Returns whether `shutdown` came first.
 pub fn serve() -> std::io::Result<bool> {
