@@ -23,7 +23,7 @@ pub use estimator::Estimator;
 pub use ids::{EventId, LabelId, StateId};
 pub use interner::Interner;
 pub use named::NamedAutomaton;
-pub use observer::{Observer, SubsetAutomaton, observer, projected_automaton};
+pub use observer::{Observer, SubsetAutomaton, observer, observer_up_to, projected_automaton};
 pub use plant::Plant;
 pub use reduction::{Derived, Origin, normalization, strong_to_weak};
 pub use rows::Rows;

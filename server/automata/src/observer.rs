@@ -36,7 +36,21 @@ pub struct Observer {
 
 /// The observer of G, without the empty estimate. Up to 2ⁿ states.
 pub fn observer(automaton: &Automaton, budget: &Budget) -> Result<Observer, Stop> {
-    let SubsetAutomaton { automaton, sets } = SubsetAutomaton::observer(automaton, budget)?;
+    observer_up_to(automaton, usize::MAX, budget)?.ok_or(Stop::Memory)
+}
+
+/// `None` if it has more than `most_states`.
+pub fn observer_up_to(
+    automaton: &Automaton,
+    most_states: usize,
+    budget: &Budget,
+) -> Result<Option<Observer>, Stop> {
+    let start = initial_estimate(automaton, budget)?;
+    let Some(SubsetAutomaton { automaton, sets }) =
+        SubsetAutomaton::explore(automaton, start, most_states, budget)?
+    else {
+        return Ok(None);
+    };
     let mut meter = budget.meter();
     meter.reserve(automaton.heap_size())?;
     let mut estimates = Vec::new();
@@ -46,7 +60,13 @@ pub fn observer(automaton: &Automaton, budget: &Budget) -> Result<Observer, Stop
         meter.reserve(size_of_val(set) + 16)?;
         meter.push(&mut estimates, set.to_vec())?;
     }
-    Ok(Observer { automaton, estimates })
+    Ok(Some(Observer { automaton, estimates }))
+}
+
+fn initial_estimate(automaton: &Automaton, budget: &Budget) -> Result<Interner<StateId>, Stop> {
+    let mut sets = Interner::new(budget);
+    sets.intern(&Estimator::new(automaton).close(automaton.initial(), false))?;
+    Ok(sets)
 }
 
 /// A part of the full observer, like [`Observer`] but with its sets in an arena.
@@ -59,23 +79,33 @@ pub struct SubsetAutomaton {
 impl SubsetAutomaton {
     /// The part that is accessible from the initial estimate.
     pub fn observer(automaton: &Automaton, budget: &Budget) -> Result<Self, Stop> {
-        let mut sets = Interner::new(budget);
-        sets.intern(&Estimator::new(automaton).close(automaton.initial(), false))?;
-        Self::accessible_from(automaton, sets, budget)
+        Self::accessible_from(automaton, initial_estimate(automaton, budget)?, budget)
     }
 
     /// The part that is accessible from `sets`, which are sorted, keep their numbers and need not
     /// be closed under hidden events. Transitions to the empty set are left out.
     pub fn accessible_from(
         automaton: &Automaton,
-        mut sets: Interner<StateId>,
+        sets: Interner<StateId>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
+        Self::explore(automaton, sets, usize::MAX, budget)?.ok_or(Stop::Memory)
+    }
+
+    fn explore(
+        automaton: &Automaton,
+        mut sets: Interner<StateId>,
+        most_sets: usize,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Stop> {
         let initial = (0..sets.len()).map(StateId::new).collect();
         let mut estimator = Estimator::new(automaton);
         let mut rows = Rows::new(budget);
         let mut meter = budget.meter();
         while rows.len() < sets.len() {
+            if sets.len() > most_sets {
+                return Ok(None);
+            }
             let set = sets.get(rows.len() as u32);
             let holds = |secrecy| set.iter().any(|&state| automaton.secrecy(state) == secrecy);
             let reveals = holds(Secrecy::Secret) && !holds(Secrecy::Nonsecret);
@@ -88,7 +118,7 @@ impl SubsetAutomaton {
             rows.end_state(if reveals { Secrecy::Secret } else { Secrecy::Nonsecret })?;
             budget.progress().add_explored(1);
         }
-        Ok(Self { automaton: rows.finish(labels_as_events(automaton), initial), sets })
+        Ok(Some(Self { automaton: rows.finish(labels_as_events(automaton), initial), sets }))
     }
 }
 

@@ -1,13 +1,10 @@
 //! The constructions of the theory as models of their own, with names that people can read.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
 
 use kso_automata::{
-    Automaton, Budget, Cancel, Derived, NamedAutomaton, Observer, Progress, Secrecy, StateId, Stop,
-    normalization, observer, projected_automaton, strong_to_weak,
+    Automaton, Budget, Derived, NamedAutomaton, Progress, Secrecy, StateId, Stop, normalization,
+    observer_up_to, projected_automaton, strong_to_weak,
 };
 
 use crate::message::{cite, counted};
@@ -38,7 +35,6 @@ const MAX_STATES: usize = 1_000_000;
 const MAX_TRANSITIONS: usize = 10_000_000;
 /// For the names of states, each counted as often as a file has to spell it.
 const MAX_NAME_BYTES: usize = 256 << 20;
-const WATCH_PERIOD: Duration = Duration::from_millis(20);
 
 /// The error is a sentence for the user.
 pub fn view(model: &NamedAutomaton, view: View, budget: &Budget) -> Result<Viewed, String> {
@@ -79,7 +75,11 @@ impl Builder<'_> {
     }
 
     fn observer(&self) -> Result<Viewed, String> {
-        let observer = self.observer_within_limit()?;
+        let observer =
+            self.within_budget(observer_up_to(&self.model.automaton, MAX_STATES, &self.budget))?;
+        let observer = observer.ok_or_else(|| {
+            format!("The observer is too large: it has more than the limit of {MAX_STATES} states.")
+        })?;
         let name = |state: &StateId| self.model.states[state.index()].as_str();
         let length = |estimate: &Vec<_>| estimate.iter().map(|state| name(state).len() + 1).sum();
         let lengths: Vec<usize> = observer.estimates.iter().map(length).collect();
@@ -93,29 +93,6 @@ impl Builder<'_> {
         });
         let states = states.collect();
         Ok(self.assemble(observer.automaton, states, self.seen_labels(), observer.estimates))
-    }
-
-    /// A budget does not limit states, so a second thread ends the search at the limit.
-    fn observer_within_limit(&self) -> Result<Observer, String> {
-        let (too_large, progress) = (&Cancel::default(), self.budget.progress());
-        let (running, ended) = mpsc::channel::<()>();
-        let result = thread::scope(|scope| {
-            scope.spawn(move || {
-                while ended.recv_timeout(WATCH_PERIOD) == Err(RecvTimeoutError::Timeout) {
-                    if progress.explored() > MAX_STATES as u64 {
-                        too_large.cancel();
-                    }
-                }
-            });
-            let _running = running;
-            observer(&self.model.automaton, &self.budget.clone().cancelled_by(too_large))
-        });
-        if result.is_err() && too_large.is_cancelled() {
-            return Err(format!(
-                "The observer is too large: it has more than the limit of {MAX_STATES} states."
-            ));
-        }
-        self.within_budget(result)
     }
 
     fn normalized(&self) -> Result<Viewed, String> {
