@@ -11,7 +11,9 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use families::{DONE, REWORK, building, dense, entangled_ring, late_leak, nth_from_last, shuffle};
+use families::{
+    DONE, REWORK, building, decoy, dense, entangled_ring, late_leak, nth_from_last, shuffle,
+};
 use kso_automata::{Budget, Cancel, Plant};
 use kso_verify::{Engine, INFINITY, Notion, Outcome, Question, verify};
 
@@ -87,6 +89,7 @@ fn speed() {
         ("16th from last", nth_from_last(16), Notion::Weak),
         ("200th from last", nth_from_last(200), Notion::Weak),
         ("shuffle of 16", shuffle(16), Notion::Weak),
+        ("decoy of 60", decoy(60), Notion::Weak),
         ("ring of 8", ring(8, (1, REWORK)), Notion::Strong),
         ("ring of 40", ring(40, (1, REWORK)), Notion::Strong),
         ("ring of 40, leaking", ring(40, (20, DONE)), Notion::Strong),

@@ -18,6 +18,7 @@ pub(super) enum Direction {
 
 pub(super) struct Leg<'a> {
     pub graph: &'a Graph,
+    pub reverse: &'a Graph,
     /// For each state, the fewest steps to the end of the leg: a secret state, or the goal.
     pub remaining: Vec<u32>,
     /// The states that can still be of use as cover, if not all.
@@ -42,9 +43,13 @@ impl<'a> Course<'a> {
         let count = problem.state_count();
         let forward = direction == Direction::Forward;
         let (prefix, suffix) = (&problem.prefix, problem.suffix());
-        let (first, reverse, second) = match direction {
-            Direction::Forward => (&prefix.forward, &prefix.backward, &suffix.forward),
-            Direction::Backward => (&suffix.backward, &suffix.forward, &prefix.backward),
+        let ((first, reverse), second) = match direction {
+            Direction::Forward => {
+                ((&prefix.forward, &prefix.backward), (&suffix.forward, &suffix.backward))
+            }
+            Direction::Backward => {
+                ((&suffix.backward, &suffix.forward), (&prefix.backward, &prefix.forward))
+            }
         };
         meter.reserve(8 * count)?;
         let (start, to_goal) = match direction {
@@ -64,8 +69,14 @@ impl<'a> Course<'a> {
         let goal = first.states().filter(|&state| to_goal[state as usize] == 0);
         let goal = Bits::of(goal, count, &mut meter)?;
         let legs = [
-            Leg { graph: first, remaining: to_secret, useful, delays: !forward },
-            Leg { graph: second, remaining: to_goal, useful: None, delays: forward },
+            Leg { graph: first, reverse, remaining: to_secret, useful, delays: !forward },
+            Leg {
+                graph: second.0,
+                reverse: second.1,
+                remaining: to_goal,
+                useful: None,
+                delays: forward,
+            },
         ];
         Ok(Self { problem, direction, legs, start, goal, _memory: meter })
     }

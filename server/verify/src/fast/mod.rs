@@ -8,6 +8,7 @@ mod problem;
 mod race;
 mod search;
 mod sets;
+mod simulation;
 mod system;
 #[cfg(test)]
 mod tests;

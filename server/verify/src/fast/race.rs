@@ -13,6 +13,7 @@ use kso_automata::{Budget, Stop};
 use super::course::{Course, Direction};
 use super::problem::Problem;
 use super::search::{Bounds, End, Order, Search, UNBOUNDED};
+use super::simulation::{self, Simulation};
 use crate::ledger::Ledger;
 
 /// As a limit on work. A unit of work takes a few nanoseconds.
@@ -28,6 +29,9 @@ const ALONE: u64 = 200_000;
 const SCOUT_START: u64 = 1_000_000;
 const SCOUT_HANDICAP: u64 = 8;
 
+/// The least work that a search does before it starts again with a simulation.
+const PATIENCE: u64 = 10_000_000;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Aim {
     AnyLeak,
@@ -38,6 +42,7 @@ enum Aim {
 pub(super) struct Race<'a> {
     problem: &'a Problem,
     courses: [OnceLock<Result<Course<'a>, Stop>>; 2],
+    simulations: [OnceLock<Result<Option<Simulation>, Stop>>; 2],
     ledger: Option<&'a Ledger<'a>>,
     budget: &'a Budget,
 }
@@ -45,7 +50,13 @@ pub(super) struct Race<'a> {
 /// Each search gives `None` if no runner ends within `limit` units of work.
 impl<'a> Race<'a> {
     pub fn new(problem: &'a Problem, budget: &'a Budget) -> Self {
-        Self { problem, courses: Default::default(), ledger: None, budget }
+        Self {
+            problem,
+            courses: Default::default(),
+            simulations: Default::default(),
+            ledger: None,
+            budget,
+        }
     }
 
     /// For a problem that stands for the whole plant.
@@ -66,8 +77,34 @@ impl<'a> Race<'a> {
         self.run(Aim::Shortest, bounds, limit)
     }
 
+    /// Most searches end long before a simulation would, so it is computed only for those that do not.
     fn run(&self, aim: Aim, bounds: Bounds, limit: u64) -> Result<Option<End>, Stop> {
-        let heat = Heat { race: self, aim, bounds, finish_line: AtomicU64::new(limit) };
+        let simulates =
+            self.problem.state_count() <= simulation::MOST_STATES && self.patience() < limit;
+        if simulates {
+            match self.heat(aim, bounds, self.patience(), false) {
+                Ok(None) | Err(Stop::Memory) => {}
+                ended => return ended,
+            }
+        }
+        self.heat(aim, bounds, limit, simulates)
+    }
+
+    /// About the work of one round of refining a simulation.
+    fn patience(&self) -> u64 {
+        let graph = &self.problem.prefix.forward;
+        PATIENCE
+            .max(graph.state_count() as u64 * (graph.step_count() + graph.hidden_count()) as u64)
+    }
+
+    fn heat(
+        &self,
+        aim: Aim,
+        bounds: Bounds,
+        limit: u64,
+        simulates: bool,
+    ) -> Result<Option<End>, Stop> {
+        let heat = Heat { race: self, aim, bounds, simulates, finish_line: AtomicU64::new(limit) };
         let order = if aim == Aim::Shortest { Order::Length } else { Order::Delay };
         let mut runners = vec![
             Runner::new(Direction::Forward, order, 0, 1),
@@ -114,6 +151,17 @@ impl<'a> Race<'a> {
         let build = || Course::new(self.problem, direction, self.budget);
         self.courses[direction as usize].get_or_init(build).as_ref().map_err(|&stop| stop)
     }
+
+    /// `None` if it takes too much work or memory.
+    fn simulation(&self, direction: Direction) -> Result<Option<&Simulation>, Stop> {
+        let work = 2 * self.patience() + 8 * PATIENCE;
+        let build = || Simulation::new(self.course(direction)?, work, self.budget);
+        match self.simulations[direction as usize].get_or_init(build) {
+            Ok(simulation) => Ok(simulation.as_ref()),
+            Err(Stop::Memory) => Ok(None),
+            Err(stop) => Err(*stop),
+        }
+    }
 }
 
 fn has_second_core() -> bool {
@@ -150,6 +198,7 @@ struct Heat<'a, 'b> {
     race: &'a Race<'b>,
     aim: Aim,
     bounds: Bounds,
+    simulates: bool,
     /// A runner whose clock has reached this can no longer win.
     finish_line: AtomicU64,
 }
@@ -184,6 +233,7 @@ impl<'a> Heat<'a, '_> {
         let State::Running(search) = &mut runner.state else {
             let search = Search::new(
                 self.race.course(runner.direction)?,
+                if self.simulates { self.race.simulation(runner.direction)? } else { None },
                 runner.order,
                 self.bounds,
                 budget,

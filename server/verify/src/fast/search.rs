@@ -13,6 +13,7 @@ use super::course::{Course, Direction};
 use super::covers::{Buckets, Covers};
 use super::graph::UNREACHABLE;
 use super::sets::{Bits, Builder, SetId};
+use super::simulation::Simulation;
 use crate::ledger::Leak;
 
 /// Which node comes next, as in A*. Among equals it is the one with the smallest cover, which
@@ -62,6 +63,7 @@ struct Node {
 
 pub(super) struct Search<'a> {
     course: &'a Course<'a>,
+    simulation: Option<&'a Simulation>,
     order: Order,
     bounds: Bounds,
     bounded: bool,
@@ -86,6 +88,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(
         course: &'a Course<'a>,
+        simulation: Option<&'a Simulation>,
         order: Order,
         bounds: Bounds,
         budget: &Budget,
@@ -94,6 +97,7 @@ impl<'a> Search<'a> {
         let states = course.problem.state_count();
         let mut search = Self {
             course,
+            simulation,
             order,
             bounds,
             bounded: false,
@@ -276,7 +280,8 @@ impl<'a> Search<'a> {
         let covering = if node.leg == 1 { cover } else { &[] };
         self.loaded.load(covering);
         let mut nearest = UNREACHABLE;
-        for &state in suspects.iter().filter(|&&state| !self.loaded.contains(state)) {
+        let simulated = |state| self.simulation.is_some_and(|it| it.covers(node.leg, state, cover));
+        for &state in suspects.iter().filter(|&&q| !self.loaded.contains(q) && !simulated(q)) {
             let remaining = leg.remaining[state as usize];
             if i64::from(remaining) > room {
                 self.bounded |= remaining != UNREACHABLE;
@@ -286,7 +291,8 @@ impl<'a> Search<'a> {
             }
         }
         self.loaded.unload(covering);
-        let work = suspects.len() + covering.len();
+        let compared = self.simulation.map_or(0, |_| suspects.len() * cover.len() / 4);
+        let work = suspects.len() + covering.len() + compared;
         self.work += work as u64 + 10;
         self.meter.tick(work)?;
         if nearest == UNREACHABLE {

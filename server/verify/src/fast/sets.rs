@@ -48,13 +48,36 @@ impl Bits {
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let mut bits = Self::new(states, meter)?;
-        members.for_each(|state| bits.0[state as usize / 32] |= 1 << (state % 32));
+        members.for_each(|state| _ = bits.insert(state));
         Ok(bits)
     }
 
     #[inline]
     pub fn contains(&self, state: u32) -> bool {
         self.0[state as usize / 32] >> (state % 32) & 1 != 0
+    }
+
+    /// Returns whether it is new.
+    #[inline]
+    pub fn insert(&mut self, state: u32) -> bool {
+        let is_new = !self.contains(state);
+        self.0[state as usize / 32] |= 1 << (state % 32);
+        is_new
+    }
+
+    pub fn clear(&mut self) {
+        self.0.fill(0);
+    }
+
+    /// Returns whether it has lost a member.
+    pub fn intersect(&mut self, other: &Self) -> bool {
+        let words = self.0.iter_mut().zip(&other.0);
+        words.fold(0, |lost, (own, other)| lost | std::mem::replace(own, *own & other) & !other)
+            != 0
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().enumerate().flat_map(|(index, &bits)| Block::new(index, bits).states())
     }
 
     #[inline]

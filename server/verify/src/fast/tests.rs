@@ -9,6 +9,7 @@ use kso_automata::{Budget, Plant, compose};
 use super::course::{Course, Direction};
 use super::problem::Problem;
 use super::search::{Bounds, End, Order, Search, UNBOUNDED};
+use super::simulation::Simulation;
 use super::system;
 use crate::ledger::Ledger;
 use crate::{Engine, INFINITY, Notion, Outcome, Question, replay, verify};
@@ -42,12 +43,24 @@ fn each_direction_and_order_is_right_on_its_own() {
         };
         for (notion, expected) in answers(&plant) {
             let problem = Problem::new(&automaton, notion, budget).unwrap();
-            for direction in [Direction::Forward, Direction::Backward] {
-                let case = format!("seed {seed}, {notion:?}, {direction:?}");
+            let directions = [Direction::Forward, Direction::Backward];
+            for (direction, simulates) in
+                directions.into_iter().flat_map(|d| [(d, false), (d, true)])
+            {
+                let case =
+                    format!("seed {seed}, {notion:?}, {direction:?}, simulation {simulates}");
                 let course = Course::new(&problem, direction, budget).unwrap();
+                let simulation =
+                    simulates.then(|| Simulation::new(&course, u64::MAX, budget).unwrap().unwrap());
                 let find = |order, delay, length| {
-                    let mut search =
-                        Search::new(&course, order, Bounds { delay, length }, budget).unwrap();
+                    let mut search = Search::new(
+                        &course,
+                        simulation.as_ref(),
+                        order,
+                        Bounds { delay, length },
+                        budget,
+                    )
+                    .unwrap();
                     let end = std::iter::repeat_with(|| search.advance().unwrap()).flatten().next();
                     assert!(
                         expected.is_none_or(|(least, _)| search.least_delay() <= least),

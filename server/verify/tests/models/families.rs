@@ -49,6 +49,17 @@ pub fn shuffle(states: usize) -> Plant {
     plant(automaton(&Vec::from_iter(edges), 0..states / 2 + 1, &secret, &[]))
 }
 
+/// The shuffle, beside a decoy that has the same moves and no secret.
+pub fn decoy(states: usize) -> Plant {
+    let Plant::Automaton(real) = shuffle(states) else { unreachable!() };
+    let edges = real.transitions().flat_map(|t| {
+        [0, states]
+            .map(|shift| (t.source.index() + shift, t.event.index(), t.target.index() + shift))
+    });
+    let initial = (0..states / 2).flat_map(|state| [state, state + states]);
+    plant(automaton(&Vec::from_iter(edges), initial, &Vec::from_iter(0..states / 2), &[]))
+}
+
 /// Two corridors that look the same for `length` steps. The first starts in the secret.
 pub fn late_leak(length: usize) -> Plant {
     let other = length + 1;

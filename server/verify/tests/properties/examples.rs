@@ -20,6 +20,19 @@ fn the_papers_model_is_weakly_but_not_strongly_opaque() {
 }
 
 #[test]
+fn a_decoy_is_proved_by_simulation_where_neither_direction_would_end() {
+    let budget = Budget::new(std::time::Duration::MAX, 256 << 20);
+    for notion in [Notion::Weak, Notion::Strong, Notion::Initial] {
+        let outcome = kso_verify::verify(
+            &families::decoy(60),
+            &kso_verify::Question::new(notion, INFINITY),
+            &budget,
+        );
+        assert_eq!(outcome, Outcome::Opaque { up_to: INFINITY });
+    }
+}
+
+#[test]
 fn a_neutral_state_gives_no_cover() {
     let model = automaton(&[(0, 0, 1), (0, 0, 2)], [0], &[1], &[]);
     let neutral = model.with_secrecy(vec![Secrecy::Nonsecret, Secrecy::Secret, Secrecy::Neutral]);
