@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import * as models from './support/models';
 import { equals, eventually, matches } from './support/poll';
 import { inVsCode } from './support/suite';
-import { BRIEFLY, textOf, type Workbench } from './support/workbench';
+import { BRIEFLY, type Workbench } from './support/workbench';
 
 const { VAULT, MENDED, lineOf } = models;
 
@@ -18,14 +18,21 @@ const test = inVsCode({
   },
 });
 
-async function hoverAt(code: Workbench, line: number, column: number, expected: RegExp) {
-  const hover = code.editor.locator('.monaco-hover:visible', { hasText: expected });
-  await eventually(async () => {
+/** The text of the hover that matches `expected`, and how many images, icons and command links it has. */
+function hoverAt(code: Workbench, line: number, column: number, expected: RegExp) {
+  return eventually(async () => {
     await code.goTo(line, column);
     await code.run('Show or Focus Hover');
-    await hover.waitFor(BRIEFLY);
+    const read = (hover: Element) => ({
+      text: hover.textContent,
+      markup: hover.querySelectorAll('img, a[data-href^="command:"], .codicon-bug').length,
+    });
+    const hover = await code.editor
+      .locator('.monaco-hover:visible', { hasText: expected })
+      .evaluate(read, undefined, BRIEFLY);
+    assert.match(hover.text, expected);
+    return hover;
   });
-  return hover;
 }
 
 test('a leak shows as a lens, a problem and a hover, and typing the mending line turns it to ✓', async (code) => {
@@ -38,7 +45,7 @@ test('a leak shows as a lens, a problem and a hover, and typing the mending line
   await code.run('View: Toggle Panel Visibility');
 
   await code.open('vault.kso');
-  assert.match(await textOf(await hoverAt(code, lineOf(VAULT, 'secret vault'), 12, /secret/)), /vault/);
+  assert.match((await hoverAt(code, lineOf(VAULT, 'secret vault'), 12, /secret/)).text, /vault.*enter alarm/s);
   await code.page.keyboard.press('Escape');
 
   await code.typeBelow(lineOf(VAULT, 'office -leave'), models.MENDING_LINE);
@@ -164,10 +171,9 @@ test('hostile names stay text in lenses and hovers', async (code) => {
   assert(lenses.includes(models.ICON), lenses);
   assert.equal(await code.editor.locator('.codelens-decoration :is(img, .codicon)').count(), 0);
 
-  const hover = await hoverAt(code, lineOf(models.HOSTILE, 'secret'), 14, /onerror/);
-  const text = await textOf(hover);
+  const { text, markup } = await hoverAt(code, lineOf(models.HOSTILE, 'secret'), 14, /onerror/);
   assert(text.includes(models.MARKUP) && text.includes(models.LINK), text);
-  assert.equal(await hover.locator('img, a[data-href^="command:"], .codicon-bug').count(), 0);
+  assert.equal(markup, 0);
 });
 
 test('an export is saved, and says what the format could not hold', async (code) => {

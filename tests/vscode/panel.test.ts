@@ -94,6 +94,8 @@ test('the picture leads to lines by mouse and keyboard, switches views and is sa
 
   await panel.locator('.edge.hidden text').click();
   await matches(() => code.cursor(), new RegExp(`^Ln ${lineOf(VAULT, '-side_door->')},`));
+  await code.goTo(lineOf(VAULT, 'office -leave'), 3);
+  await equals(() => labels(code, '.edge.at-cursor'), ['leave']);
   await panel.locator('.stage > svg').press('Home');
   await eventually(async () => {
     await code.page.keyboard.press('ArrowRight');

@@ -1,74 +1,49 @@
 import * as vscode from 'vscode';
 import type { CodeLens } from 'vscode-languageclient';
-import { MODELS } from './client';
-import { editorsOf, startOfLine } from './editors';
-import { follow, type Point } from './positions';
+import { isModel, MODELS } from './client';
+import { Covers, coverStyle, type Drawn, type Rows } from './covers';
+import { editorsOf } from './editors';
 import type { Server } from './server';
 import { inert } from './text';
 
 /** Lets a small model's verdict arrive, so that "verifying" does not flash by at every key. */
 const SETTLE_MS = 30;
-/** How long a verdict may stand unconfirmed after an edit. */
-const PATIENCE_MS = 100;
 /** From handing VS Code a title to its being on screen. */
 const PAINT_MS = 60;
-/** VS Code drops a pending redraw when the editor loses the focus; after this long it is asked again. */
+/** VS Code drops a pending redraw when the editor loses the focus, so it is reminded. */
 const REMINDER_MS = 1200;
-
-const VERDICT = /^[✓✗…?]/;
-
-/** The titles of each line's lenses, as VS Code joins them. */
-type Rows = Map<number, string>;
+/** With lenses turned off, it never comes. */
+const REMINDERS = 5;
+/** For this many files, VS Code shows the last lenses again if they reopen with as many lines. */
+const REMEMBERED_FILES = 20;
 
 /** A lens that is handed over without its title: VS Code asks for that just as it draws the lens. */
 class Lens extends vscode.CodeLens {
   constructor(
-    readonly document: vscode.TextDocument,
-    readonly version: number,
-    readonly batch: number,
     readonly source: CodeLens,
-    readonly row: string,
+    readonly batch: { document: vscode.TextDocument; version: number; number: number; rows: Rows },
   ) {
     const { start, end } = source.range;
     super(new vscode.Range(start.line, start.character, end.line, end.character));
   }
 }
 
-interface Screen {
-  /** The verdict lenses that VS Code has drawn. */
-  drawn: { at: Point; row: string }[];
-  /** What is true of the text now, or nothing while the server has not said. */
-  truth: Rows | undefined;
+interface Tracked {
+  covers: Covers;
   /** How often VS Code has been given lenses. */
   batches: number;
+  /** Whether something has changed since VS Code last asked. */
+  isOwed: boolean;
   questions: number;
-  scheduled: boolean;
-  /** Runs from the first edit that the server has not answered. */
-  overdue?: NodeJS.Timeout;
+  isScheduled: boolean;
 }
 
-/**
- * Provides the server's lenses, and keeps outdated verdicts off the screen.
- *
- * VS Code redraws lenses half a second after the last key, so an old ✓ would stay for as long as the
- * user types. Decorations are drawn at once: one with the current verdict covers each outdated lens
- * until VS Code has caught up.
- */
+/** Provides the server's lenses, and tells `Covers` what is on screen and what is true. */
 export class Lenses implements vscode.CodeLensProvider<Lens> {
   private readonly changed = new vscode.EventEmitter<void>();
-  private readonly screens = new Map<vscode.TextDocument, Screen>();
-  private readonly cover = vscode.window.createTextEditorDecorationType({
-    rangeBehavior: vscode.DecorationRangeBehavior.ClosedClosed,
-    before: {
-      color: new vscode.ThemeColor('editorCodeLens.foreground'),
-      backgroundColor: new vscode.ThemeColor('editor.background'),
-      width: '100vw',
-      // The API has no field for placement, but passes this one on as CSS.
-      textDecoration: `none; position: absolute; bottom: 100%; z-index: 1; white-space: pre; pointer-events: none;
-        font-family: var(--vscode-editorCodeLens-fontFamily, var(--vscode-font-family, system-ui));
-        font-size: var(--vscode-editorCodeLens-fontSize); line-height: var(--vscode-editorCodeLens-lineHeight)`,
-    },
-  });
+  private readonly style = coverStyle();
+  private readonly documents = new Map<vscode.TextDocument, Tracked>();
+  private readonly remembered = new Map<string, { lineCount: number; drawn: Drawn[] }>();
   private readonly subscriptions: vscode.Disposable;
   private reminder: NodeJS.Timeout | undefined;
 
@@ -76,20 +51,18 @@ export class Lenses implements vscode.CodeLensProvider<Lens> {
 
   constructor(private readonly server: Server) {
     this.subscriptions = vscode.Disposable.from(
-      this.cover,
+      this.style,
       vscode.languages.registerCodeLensProvider(MODELS, this),
-      server.onDidChangeLenses(() => {
-        this.changed.fire();
-        for (const document of this.screens.keys()) this.recheck(document);
+      server.onDidChangeLenses(() => this.refresh()),
+      vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
+        if (!isModel(document) || contentChanges.length === 0) return;
+        this.track(document).covers.onEdit(contentChanges);
+        this.recheck(document);
       }),
-      vscode.workspace.onDidChangeTextDocument((event) => this.onEdit(event)),
-      vscode.workspace.onDidCloseTextDocument((document) => this.screens.delete(document)),
-      vscode.window.onDidChangeVisibleTextEditors((editors) => {
-        for (const editor of editors) this.paint(editor.document);
-      }),
+      vscode.workspace.onDidCloseTextDocument((document) => this.documents.delete(document)),
+      vscode.window.onDidChangeVisibleTextEditors(() => this.recheckVisible()),
       vscode.workspace.onDidChangeConfiguration((event) => {
-        if (event.affectsConfiguration('editor.codeLens'))
-          for (const document of this.screens.keys()) this.paint(document);
+        if (event.affectsConfiguration('editor.codeLens')) this.recheckVisible();
       }),
     );
   }
@@ -101,92 +74,96 @@ export class Lenses implements vscode.CodeLensProvider<Lens> {
 
   async provideCodeLenses(document: vscode.TextDocument, token: vscode.CancellationToken): Promise<Lens[]> {
     const { version } = document;
-    const lenses = await this.server.lenses(document).catch(() => []);
-    if (document.isClosed) return [];
-    const rows = rowsOf(lenses);
-    const screen = this.screens.get(document) ?? { drawn: [], truth: rows, batches: 0, questions: 0, scheduled: false };
-    this.screens.set(document, screen);
-    if (version === document.version && !token.isCancellationRequested) {
-      screen.drawn = screen.drawn.filter(({ at }) => rows.has(at.line));
-      this.paint(document);
-    }
-    this.recheck(document);
-    const batch = ++screen.batches;
-    return lenses.map((lens) => new Lens(document, version, batch, lens, rows.get(lens.range.start.line) ?? ''));
+    const tracked = this.track(document);
+    tracked.isOwed = false;
+    const { lenses, rows } = await this.askServer(document, tracked);
+    if (version === document.version && !token.isCancellationRequested) tracked.covers.keepOnly(rows);
+    const batch = { document, version, rows, number: ++tracked.batches };
+    return lenses.map((lens) => new Lens(lens, batch));
   }
 
   resolveCodeLens(lens: Lens): Lens {
-    const { document, version, source, row } = lens;
-    const isCurrent = version === document.version;
-    // Scrolling draws lenses that were provided before the last edit.
-    lens.command = isCurrent
-      ? { command: '', ...source.command, title: inert(source.command?.title ?? '') }
-      : { command: '', title: '…' };
-    const screen = this.screens.get(document);
+    const { document, version, rows, number } = lens.batch;
+    const { command } = lens.source;
+    const tracked = this.documents.get(document);
     // If this answer crosses a newer batch, VS Code pins it on that batch's lens, with a command that
     // no longer works. One more batch replaces it. Each editor of the document takes a batch of its own.
-    if (screen && screen.batches - lens.batch >= Math.max(1, editorsOf(document.uri).length)) this.changed.fire();
-    if (screen && isCurrent) {
-      const { line } = lens.range.start;
-      screen.drawn = screen.drawn.filter(({ at }) => at.line !== line);
-      if (VERDICT.test(row)) screen.drawn.push({ at: startOfLine(document, line), row });
-      setTimeout(() => this.paint(document), PAINT_MS);
+    if (tracked && tracked.batches - number >= Math.max(1, editorsOf(document.uri).length)) this.refresh();
+    // Scrolling draws lenses that were provided before the last edit.
+    if (!tracked || version !== document.version) {
+      lens.command = { command: '', title: '…' };
+      return lens;
     }
+    const { line } = lens.range.start;
+    tracked.covers.onDrawn(line, rows.get(line) ?? '');
+    setTimeout(() => tracked.covers.paint(), PAINT_MS);
+    this.remember(document, tracked.covers.drawn);
+    lens.command = { command: '', ...command, title: inert(command?.title ?? '') };
     return lens;
   }
 
-  private onEdit({ document, contentChanges }: vscode.TextDocumentChangeEvent): void {
-    const screen = this.screens.get(document);
-    if (!screen || contentChanges.length === 0) return;
-    screen.drawn = screen.drawn.flatMap(({ at, row }) => {
-      const moved = follow(at, contentChanges);
-      return moved ? [{ at: moved, row }] : [];
-    });
-    screen.truth = undefined;
-    screen.overdue ??= setTimeout(() => this.paint(document, true), PATIENCE_MS);
-    this.recheck(document);
+  private track(document: vscode.TextDocument): Tracked {
+    let tracked = this.documents.get(document);
+    if (!tracked) {
+      const last = this.remembered.get(document.uri.toString());
+      const covers = new Covers(document, this.style, last?.lineCount === document.lineCount ? last.drawn : []);
+      tracked = { covers, batches: 0, isOwed: true, questions: 0, isScheduled: false };
+      this.documents.set(document, tracked);
+    }
+    return tracked;
+  }
+
+  private remember({ uri, lineCount }: vscode.TextDocument, drawn: Drawn[]): void {
+    this.remembered.delete(uri.toString());
+    this.remembered.set(uri.toString(), { lineCount, drawn });
+    for (const oldest of [...this.remembered.keys()].slice(0, -REMEMBERED_FILES)) this.remembered.delete(oldest);
+  }
+
+  private refresh(): void {
+    this.changed.fire();
+    this.recheckVisible();
+  }
+
+  private recheckVisible(): void {
+    for (const document of visibleModels()) this.recheck(document);
   }
 
   private recheck(document: vscode.TextDocument): void {
-    const screen = this.screens.get(document);
-    if (!screen || screen.scheduled) return;
-    screen.scheduled = true;
+    const tracked = this.track(document);
+    tracked.isOwed = true;
+    this.remind(REMINDERS);
+    if (tracked.isScheduled) return;
+    tracked.isScheduled = true;
     setTimeout(() => {
-      screen.scheduled = false;
-      void this.askServer(document, screen);
+      tracked.isScheduled = false;
+      void this.askServer(document, tracked);
     }, SETTLE_MS);
   }
 
-  private async askServer(document: vscode.TextDocument, screen: Screen): Promise<void> {
-    const { version } = document;
-    const question = ++screen.questions;
-    const lenses = await this.server.lenses(document).catch(() => []);
-    if (version !== document.version || question !== screen.questions) return;
-    screen.truth = rowsOf(lenses);
-    clearTimeout(screen.overdue);
-    screen.overdue = undefined;
-    if (this.paint(document)) {
-      clearTimeout(this.reminder);
-      this.reminder = setTimeout(() => this.changed.fire(), REMINDER_MS);
-    }
+  private remind(times: number): void {
+    clearTimeout(this.reminder);
+    this.reminder = setTimeout(() => {
+      if (times === 0 || !visibleModels().some((document) => this.track(document).isOwed)) return;
+      this.changed.fire();
+      this.remind(times - 1);
+    }, REMINDER_MS);
   }
 
-  /** Covers what is outdated. Returns whether a lens in view needed it. */
-  private paint(document: vscode.TextDocument, isOverdue = false): boolean {
-    const screen = this.screens.get(document);
-    if (!screen || !(screen.truth ?? isOverdue)) return false;
-    const hasLenses = vscode.workspace.getConfiguration('editor', document).get<boolean>('codeLens');
-    const covers = (hasLenses ? screen.drawn : []).flatMap(({ at, row }) => {
-      const contentText = screen.truth ? (screen.truth.get(at.line) ?? '…') : '… verifying';
-      if (contentText === row) return [];
-      const start = startOfLine(document, at.line);
-      return [{ range: new vscode.Range(start, start), renderOptions: { before: { contentText } } }];
-    });
-    const editors = editorsOf(document.uri);
-    for (const editor of editors) editor.setDecorations(this.cover, covers);
-    const inView = editors.flatMap((editor) => editor.visibleRanges);
-    return covers.some(({ range }) => inView.some((visible) => visible.contains(range)));
+  private async askServer(
+    document: vscode.TextDocument,
+    tracked: Tracked,
+  ): Promise<{ lenses: CodeLens[]; rows: Rows }> {
+    const { version } = document;
+    const question = ++tracked.questions;
+    const lenses = await this.server.lenses(document).catch(() => []);
+    const rows = rowsOf(lenses);
+    if (version === document.version && question === tracked.questions) tracked.covers.onTruth(rows);
+    return { lenses, rows };
   }
+}
+
+function visibleModels(): vscode.TextDocument[] {
+  return vscode.window.visibleTextEditors.map((editor) => editor.document).filter(isModel);
 }
 
 function rowsOf(lenses: CodeLens[]): Rows {

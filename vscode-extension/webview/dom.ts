@@ -51,6 +51,7 @@ const ICONS = {
   minus: 'M3 8h10',
   fit: 'M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10',
   save: 'M8 2v8M4.5 6.5L8 10l3.5-3.5M2.5 11v2.5h11V11',
+  fold: 'M3 6l5 5 5-5',
   previous: 'M10 3L5 8l5 5',
   next: 'M6 3l5 5-5 5',
 };

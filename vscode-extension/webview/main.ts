@@ -1,6 +1,6 @@
 import type { Tab, ToPage } from '../src/panel/messages';
 import { VIEW_DESCRIPTIONS, VIEWS, type View } from '../src/protocol';
-import { h } from './dom';
+import { h, iconButton } from './dom';
 import { send } from './host';
 import { Intruder } from './intruder';
 import { Picture, type Marks } from './picture';
@@ -27,7 +27,23 @@ const tabs = new Tabs<Tab>('Explanation', tabChoices, 'leak', (tab) => {
   showTab(tab);
 });
 
+const foldButton = iconButton('fold', 'Show or hide the explanation', () => fold(!drawer.classList.contains('folded')));
+const drawer = h(
+  'section',
+  { class: 'drawer' },
+  h('nav', {}, tabs.element, foldButton),
+  timeline.element,
+  intruder.element,
+);
+tabs.element.addEventListener('click', () => fold(false));
+
+function fold(isFolded: boolean): void {
+  drawer.classList.toggle('folded', isFolded);
+  foldButton.setAttribute('aria-expanded', String(!isFolded));
+}
+
 function showTab(tab: Tab): void {
+  fold(false);
   timeline.element.hidden = tab !== 'leak';
   intruder.element.hidden = tab !== 'intruder';
   if (tab === 'leak') timeline.resume();
@@ -49,15 +65,12 @@ function receive(message: ToPage): void {
     case 'openWitness':
       views.select('model');
       tabs.select('leak');
+      fold(false);
       return timeline.rewind();
   }
 }
 
-document.body.append(
-  h('header', {}, title, views.element),
-  picture.element,
-  h('section', { class: 'drawer' }, tabs.element, timeline.element, intruder.element),
-);
+document.body.append(h('header', {}, title, views.element), picture.element, drawer);
 showTab('leak');
 
 window.addEventListener('message', (event: MessageEvent<ToPage>) => receive(event.data));

@@ -77,11 +77,11 @@ export class Picture {
     const isSame = this.shown?.drawing.svg === drawing.svg && this.shown.drawing.subject === drawing.subject;
     const scene = isSame && this.shown ? this.shown.scene : readScene(drawing.svg);
     this.shown = { drawing, scene };
-    markLinks(scene, drawing.links);
+    markLinks(scene, drawing);
     this.applyMarks();
     if (isSame) return;
     this.frame.replaceChildren(scene.root);
-    const interest = ['.node.current', '.node.focus', '.node.initial', '.node.state'].map((selector) =>
+    const interest = ['.node.current', '.at-cursor', '.node.initial', '.node.state'].map((selector) =>
       scene.root.querySelector(selector),
     );
     this.camera.show(scene, drawing.subject, interest.find(Boolean) ?? undefined);
@@ -137,11 +137,12 @@ export class Picture {
   }
 }
 
-function markLinks(scene: Scene, links: string[]): void {
+function markLinks(scene: Scene, { links, atCursor }: Drawing): void {
   for (const id of links) {
     const element = scene.elements.get(id);
     if (!element) continue;
     element.classList.add('link');
+    element.classList.toggle('at-cursor', atCursor.includes(id));
     element.tabIndex = -1;
     element.setAttribute('role', 'link');
     element.setAttribute('aria-label', `${element.matches('.node') ? 'State' : 'Transition'} ${element.textContent}`);

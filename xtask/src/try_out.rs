@@ -17,6 +17,7 @@ const EDITORS: &[&str] = &[
     "/Applications/Visual Studio Code.app/Contents/Resources/app/bin/code",
 ];
 
+const FIRST_EXAMPLE: &str = "vault.kso";
 const USUAL_PORT: u16 = 8377;
 
 pub fn run(wants_browser: bool) -> Result<()> {
@@ -38,8 +39,6 @@ pub fn run(wants_browser: bool) -> Result<()> {
         None => serve(&vsix, &examples),
     }
 }
-
-const FIRST_EXAMPLE: &str = "paper/falcone-marchand.kso";
 
 fn serve(vsix: &Path, examples: &Path) -> Result<()> {
     let entry = browser_vscode::install()?;

@@ -16,6 +16,8 @@ export interface Drawing {
   note: string | null;
   /** The ids of the nodes and edges that lead to a line. */
   links: string[];
+  /** Those among them that lead to the cursor's line. */
+  atCursor: string[];
 }
 
 export interface Content {

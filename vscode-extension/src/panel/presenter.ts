@@ -187,7 +187,9 @@ export class Presenter {
       this.graph = graph;
       const svg = await this.layout.svgOf(graph.dot);
       const subject = JSON.stringify([params.uri, graph.model, view]);
-      return { subject, view, svg, note: graph.note, links: Object.keys(graph.places).sort() };
+      const links = Object.keys(graph.places).sort();
+      const atCursor = links.filter((id) => isSamePlace(graph.places[id], params));
+      return { subject, view, svg, note: graph.note, links, atCursor };
     });
   }
 
@@ -225,4 +227,8 @@ export class Presenter {
     this.post({ type: 'model', name });
     this.askObserved();
   }
+}
+
+function isSamePlace(fromServer: Place | undefined, own: Place): boolean {
+  return fromServer?.line === own.line && vscode.Uri.parse(fromServer.uri).toString() === own.uri;
 }
