@@ -120,7 +120,7 @@ test('a search can be cancelled, and offers to keep going', async (code) => {
   await matches(() => code.status(), /verifying 1/);
   await equals(() => code.verdicts(), '…');
   await code.run('kso: Cancel Searches');
-  await code.lens(/^\?.*(cancel|stopped)/).waitFor();
+  await code.lens(/^\?.*cancelled/).waitFor();
   await matches(() => code.status(), /1 undecided/);
 
   await code.clickLens(/keep going/, () => code.lens(/^…/).waitFor(BRIEFLY));

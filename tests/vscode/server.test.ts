@@ -43,13 +43,17 @@ test('a crashed server is restarted, and one that keeps crashing is reported', a
   await code.open('mended.kso');
 
   let last = 0;
+  let checks = 1;
   const crash = async () => {
     last = await eventually(async () => {
       const pid = Number(await code.read('pid'));
       assert(pid > 1 && pid !== last);
       return pid;
     });
-    await matches(() => code.status(), /1 opaque/);
+    // Only a server that is fully up can count a check that was typed after it started.
+    await code.focusEditor();
+    await code.typeBelow(1, `check weak ${++checks}`);
+    await matches(() => code.status(), new RegExp(`${checks} opaque`));
     process.kill(last, 'SIGKILL');
   };
   await crash();
@@ -61,5 +65,5 @@ test('a crashed server is restarted, and one that keeps crashing is reported', a
   await equals(() => code.verdicts(), '');
 
   await report.getByRole('button', { name: 'Try Again' }).click();
-  await matches(() => code.status(), /1 opaque/);
+  await matches(() => code.status(), /4 opaque/);
 });

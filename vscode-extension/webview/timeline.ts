@@ -30,6 +30,7 @@ export class Timeline {
   }
 
   show(answer: Answer<Witness>): void {
+    this.wantsFocus ||= this.element.contains(document.activeElement);
     this.witness = answer.kind === 'ready' ? answer.value : undefined;
     if (answer.kind !== 'ready') {
       fill(this.element, placeholder(answer));

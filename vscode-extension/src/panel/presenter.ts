@@ -109,11 +109,11 @@ export class Presenter {
         return;
       case 'view':
         this.view = message.view;
-        return this.schedule();
+        return this.askDrawing();
       case 'tab':
         this.tab = message.tab;
         this.highlights.show([]);
-        return this.schedule();
+        return this.askObserved();
       case 'step':
         return this.onStep(message.index, message.byUser);
       case 'observe':
@@ -138,7 +138,7 @@ export class Presenter {
     this.highlights.scrollIntoView();
     if (this.centre === 'cursor') {
       this.centre = 'witness';
-      this.schedule();
+      this.askDrawing();
     }
   }
 
