@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use crate::shell::{Run, command, find_any, node, root, target};
 use crate::{browser_vscode, package};
@@ -19,6 +19,7 @@ const EDITORS: &[&str] = &[
 
 const FIRST_EXAMPLE: &str = "vault.kso";
 const USUAL_PORT: u16 = 8377;
+const FIRST_SETTINGS: &str = r#"{ "workbench.startupEditor": "none", "git.enabled": false }"#;
 
 pub fn run(wants_browser: bool) -> Result<()> {
     let editor = find_any(EDITORS).filter(|_| !wants_browser);
@@ -43,7 +44,11 @@ pub fn run(wants_browser: bool) -> Result<()> {
 fn serve(vsix: &Path, examples: &Path) -> Result<()> {
     let entry = browser_vscode::install()?;
     let home = target()?.join("try");
-    fs::create_dir_all(&home)?;
+    let user = home.join("data").join("User");
+    if !user.exists() {
+        fs::create_dir_all(&user)?;
+        fs::write(user.join("settings.json"), FIRST_SETTINGS)?;
+    }
     // A file of its own, so that the user's code-server settings are neither read nor written.
     let config = home.join("config.yaml");
     fs::write(&config, "auth: password\n")?;
@@ -64,14 +69,18 @@ fn serve(vsix: &Path, examples: &Path) -> Result<()> {
     let listen = |port| TcpListener::bind((Ipv4Addr::LOCALHOST, port));
     let address = listen(USUAL_PORT).or_else(|_| listen(0))?.local_addr()?;
     let password = password()?;
-    println!("\n  Open      http://{address}/\n  Password  {password}\n\n  Ctrl-C stops it.\n");
-    code_server()?
-        .env("PASSWORD", password)
+    let mut server = code_server()?;
+    server
+        .env("PASSWORD", &password)
         .args(["--bind-addr", &address.to_string(), "--log", "warn", "--ignore-last-opened"])
         .args(["--disable-telemetry", "--disable-update-check", "--disable-proxy"])
         .args(["--disable-workspace-trust", "--disable-getting-started-override"])
-        .arg(examples)
-        .run()
+        .arg(examples);
+    println!("\n  Open      http://{address}/\n  Password  {password}\n");
+    println!("  Start with {FIRST_EXAMPLE}. Ctrl-C stops the server.\n");
+    let status = server.status()?;
+    ensure!(status.success(), "the browser VS Code stopped ({status})");
+    Ok(())
 }
 
 fn password() -> Result<String> {

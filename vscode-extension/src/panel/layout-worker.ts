@@ -3,16 +3,17 @@ import { instance } from '@viz-js/viz';
 
 export type LayoutResult = { svg: string } | { error: string };
 
-// Graphviz cannot measure the editor's font, but monospaced fonts are all about as wide as Courier.
-const fontname = 'Courier';
 const graphviz = instance();
 
+/** The page draws names in the editor's font. Graphviz cannot measure that, but it is about as wide as Courier. */
+function monospaced(dot: string): string {
+  return dot.replace(/^(\s*(?:node|edge) \[.*\bfontname=)\w+/gm, '$1Courier');
+}
+
 async function layOut(dot: string): Promise<LayoutResult> {
-  const result = (await graphviz).render(dot, {
+  const result = (await graphviz).render(monospaced(dot), {
     format: 'svg',
-    graphAttributes: { nodesep: 0.3, ranksep: 0.3, nslimit: 8, mclimit: 0.5 },
-    nodeAttributes: { fontname, fontsize: 13, margin: '0.09,0.04' },
-    edgeAttributes: { fontname, fontsize: 12, arrowsize: 0.7 },
+    graphAttributes: { nodesep: 0.3, ranksep: 0.25, nslimit: 8, mclimit: 0.5 },
   });
   return result.status === 'success'
     ? { svg: result.output }
