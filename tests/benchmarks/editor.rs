@@ -136,6 +136,11 @@ fn scaling(lines: usize) -> Vec<(String, f64)> {
             .memory("VmHWM")
             .map(|kib| ("Server's peak memory (MiB)".to_owned(), kib as f64 / 1024.0)),
     );
+    editor.close();
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    figures.extend(
+        editor.memory("VmRSS").map(|kib| ("After closing (MiB)".to_owned(), kib as f64 / 1024.0)),
+    );
     figures
 }
 

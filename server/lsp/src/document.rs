@@ -14,6 +14,7 @@ use tokio::sync::{OnceCell, SetOnce, watch};
 use tokio::time::Instant;
 use tower_lsp::lsp_types::Url;
 
+use crate::heap::TrimOnDrop;
 use crate::search::{Ledger, Searches, Subject};
 use crate::server::Server;
 use crate::text::Text;
@@ -31,6 +32,7 @@ pub struct Document {
     analyst: Arc<tokio::sync::Mutex<Analyst>>,
     /// Signals a new revision, a search's result, or the end.
     changes: watch::Sender<()>,
+    _trim: TrimOnDrop,
 }
 
 /// An edit makes a new one, and so does a change to an imported file.
@@ -103,6 +105,7 @@ impl Document {
             closed: Cancel::default(),
             analyst: Arc::default(),
             changes: watch::Sender::new(()),
+            _trim: TrimOnDrop,
         }
     }
 

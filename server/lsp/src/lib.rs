@@ -7,6 +7,7 @@ mod buffers;
 mod client;
 mod convert;
 mod document;
+mod heap;
 mod publish;
 mod requests;
 mod search;

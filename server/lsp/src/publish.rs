@@ -51,6 +51,8 @@ pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
             }
         }
     }
+    // Freeing a large document takes a while.
+    off_thread(move || drop((shown, document))).await;
 }
 
 #[derive(Default, PartialEq)]

@@ -50,5 +50,7 @@ pub fn leak(analysis: &Analysis, block: &Block, check: &Check, witness: &Witness
         leak.related
             .extend(moves.into_iter().filter_map(|local| Some((local.location?, text.clone()))));
     }
+    // In a system, a step has a link for each component that moves.
+    leak.related.truncate(2 * LINKED_MOVES);
     leak
 }

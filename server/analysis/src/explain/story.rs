@@ -91,9 +91,9 @@ pub fn story(
         minimal: witness.minimal,
         components: model.components().iter().map(|part| part.name.clone()).collect(),
         innocent_title: match check.notion() {
-            Notion::Weak => "Explanations that were nonsecret at that moment",
-            Notion::Strong => "Explanations that avoid every secret",
-            Notion::Initial => "Explanations with a nonsecret start",
+            Notion::Weak => "Innocent at that moment",
+            Notion::Strong => "Innocent ever since",
+            Notion::Initial => "Innocent from the start",
         },
         conclusion: teller.conclusion(
             &steps,

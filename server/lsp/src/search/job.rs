@@ -14,6 +14,7 @@ use super::ledger::Record;
 use super::progress;
 use super::schedule::Key;
 use crate::document::Document;
+use crate::heap::TrimOnDrop;
 use crate::server::{Server, internal_error, off_thread};
 
 const PROBE_TIME: Duration = Duration::from_millis(5);
@@ -97,6 +98,8 @@ impl Job {
             job.document.searches.lock().mark_long(job.key);
             job.document.signal();
             let lane = if job.for_check { &lanes.checks } else { &lanes.headers };
+            // A long search can leave gigabytes behind.
+            let _trim = TrimOnDrop;
             let rest = async {
                 if let Ok(_room) = lane.try_acquire() {
                     first.await;
