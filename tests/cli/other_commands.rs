@@ -45,11 +45,13 @@ fn convert_keeps_checks_reports_losses_and_asks_which_model() {
     assert_eq!(folder.kso("check again.kso --format json").each("results", "k"), [1]);
     let lossy = folder.kso("convert m.kso --to gen").err;
     assert!(lossy.contains("secret") && lossy.contains("weak 1"), "{lossy}");
+    assert_has(&folder.kso("convert two.kso --to dot").out, "(lobby,b)");
+    assert_has(&folder.kso("convert two.kso --to kso --model B").out, "automaton B {");
+    folder.write("apart.kso", VAULT.replace("Vault", "Safe") + VAULT);
     assert_has(
-        &folder.kso("convert two.kso --to dot").err,
-        "choose one of Vault, B, S with --model",
+        &folder.kso("convert apart.kso --to dot").err,
+        "choose one of Safe, Vault with --model",
     );
-    assert_has(&folder.kso("convert two.kso --to dot --model S").out, "(lobby,b)");
 }
 
 #[test]

@@ -107,7 +107,7 @@ impl Model {
     }
 
     /// Empty for an automaton.
-    pub(crate) fn components(&self) -> &[Arc<Model>] {
+    pub fn components(&self) -> &[Arc<Model>] {
         match &self.shape {
             Shape::Automaton(_) => &[],
             Shape::System(composition) => &composition.components,

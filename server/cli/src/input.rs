@@ -1,5 +1,6 @@
 //! Reads a file that is named on the command line.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -47,11 +48,15 @@ impl Input {
         self.analysis.diagnostics.iter().map(|diagnostic| Problem::of(self, diagnostic)).collect()
     }
 
-    /// The model of this name, or the only one.
+    /// The model of this name, or else the only one that is no component of another.
     pub fn choose(&self, name: Option<&str>) -> Result<&Block, String> {
         let blocks = &self.analysis.blocks;
         let names = || list(blocks.iter().map(|block| &block.model.name), blocks.len(), 20);
-        match (name, &blocks[..]) {
+        let parts = blocks.iter().flat_map(|block| block.model.components());
+        let parts: HashSet<_> = parts.map(|part| &part.name).collect();
+        let wholes: Vec<_> =
+            blocks.iter().filter(|block| !parts.contains(&block.model.name)).collect();
+        match (name, &wholes[..]) {
             (_, []) => Err("this file has no model".to_owned()),
             (None, [only]) => Ok(only),
             (None, _) => {

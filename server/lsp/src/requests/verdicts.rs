@@ -23,7 +23,7 @@ const GRACE_WITHOUT_REFRESH: Duration = Duration::from_millis(250);
 
 /// For each of the two searches behind a hover.
 const HOVER_TIME: Duration = Duration::from_millis(50);
-const HOVER_TIME_WHEN_BUSY: Duration = Duration::from_millis(3);
+const HOVER_TIME_WHEN_BUSY: Duration = Duration::from_millis(1);
 
 #[derive(Deserialize, Serialize)]
 pub struct Target {
