@@ -188,6 +188,10 @@ impl Analysis {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
+    pub(crate) fn has_checks(&self) -> bool {
+        self.blocks.iter().any(|block| !block.model.checks.is_empty())
+    }
+
     pub fn block_named(&self, name: &str) -> Option<&Block> {
         self.by_name.get(name).map(|&index| &self.blocks[index])
     }

@@ -114,13 +114,12 @@ impl Analysis {
         source: &Arc<Source>,
         asked: &[Property],
     ) -> (Vec<(&Block, Vec<Check>)>, Vec<Diagnostic>) {
-        let any_written = self.blocks.iter().any(|block| !block.model.checks.is_empty());
+        let has_checks = self.has_checks();
         let (mut plan, mut problems) = (Vec::new(), Vec::new());
         for block in self.blocks.iter().filter(|block| block.blocked_by.is_none()) {
             let model = &block.model;
             let checks = match asked {
-                [] if any_written => model.checks.clone(),
-                [] => model.default_checks(),
+                [] => model.checks_or_defaults(has_checks),
                 _ if !model.has_secret() && model.checks.is_empty() => Vec::new(),
                 _ => asked.iter().map(|p| Check { statement: 0, property: p.clone() }).collect(),
             };

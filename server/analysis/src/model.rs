@@ -147,6 +147,11 @@ impl Model {
         if self.has_secret() { checks.collect() } else { Vec::new() }
     }
 
+    /// The default checks apply only if the model's file has no check at all.
+    pub(crate) fn checks_or_defaults(&self, file_has_checks: bool) -> Vec<Check> {
+        if file_has_checks { self.checks.clone() } else { self.default_checks() }
+    }
+
     pub fn label(&self, event: EventId) -> Option<LabelId> {
         match &self.shape {
             Shape::Automaton(machine) => machine.automaton.label(event),

@@ -74,6 +74,11 @@ pub fn exposure(model: &Model, notion: Notion, witness: &Witness) -> String {
     }
 }
 
+/// What the intruder can be sure that the system is in. A neutral state gives no cover, but cannot be ruled out.
+pub(crate) fn revealed_kind(has_neutral: bool) -> &'static str {
+    if has_neutral { "no nonsecret state" } else { "a secret state" }
+}
+
 fn steps(k: &Bound) -> String {
     match k {
         Bound::Finite(k) => format!("{k}-step"),
@@ -99,6 +104,14 @@ impl Check {
             Property::Strong(k) => format!("strongly {} opaque", steps(k)),
             Property::Current => "current-state opaque".to_owned(),
             Property::Initial => "initial-state opaque".to_owned(),
+        }
+    }
+
+    /// "weakly 1-step opaque · holds up to k = 3", with the reach only where it says more.
+    pub fn holding(&self, up_to: u64, exact: bool) -> String {
+        match exact || up_to > self.k() {
+            true => format!("{} · {}", self.adjective(), reach(up_to, exact)),
+            false => self.adjective(),
         }
     }
 

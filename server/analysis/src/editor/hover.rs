@@ -13,7 +13,7 @@ use super::symbol::{Kind, Symbol};
 use crate::explain::{confusable, secrecy_word, story};
 use crate::model::Machine;
 use crate::phrase::{count, exposure, list, observation, reach, show};
-use crate::{Analysis, Block, Check, Model, Position, Size, Verdict};
+use crate::{Analysis, Block, Check, Model, Position, Verdict};
 
 const MEMORY: usize = 32 << 20;
 const SHOWN: usize = 10;
@@ -59,9 +59,7 @@ fn on_model(out: &mut Markup, model: &Model, findings: &Findings) {
         false => "automaton".to_owned(),
     };
     out.title(&show(&model.name), &kind);
-    if let Some(Ok(size)) =
-        model.machine().map(|machine| Ok(Size::of(&machine.automaton))).or(findings.size)
-    {
+    if let Some(Ok(size)) = findings.size_of(model) {
         out.paragraph(&format!(
             "{} ({} secret, {} initial), {} ({} hidden), {}.",
             count(size.states, "state"),

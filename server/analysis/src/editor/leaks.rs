@@ -4,7 +4,7 @@ use kso_verify::Witness;
 
 use super::Findings;
 use crate::phrase::{exposure, observation, show};
-use crate::{Analysis, Block, Check, Diagnostic, MAX_DIAGNOSTICS, Severity, Verdict};
+use crate::{Analysis, Block, Check, Diagnostic, MAX_DIAGNOSTICS, Severity};
 
 const SHOWN_EVENTS: usize = 200;
 const LINKED_MOVES: usize = 50;
@@ -13,9 +13,8 @@ pub fn leaks(analysis: &Analysis, findings: &[Findings]) -> Vec<Diagnostic> {
     let blocks =
         analysis.blocks.iter().zip(findings).filter(|(block, _)| block.blocked_by.is_none());
     let leaks = blocks.flat_map(|(block, findings)| {
-        block.model.checks.iter().filter_map(move |check| match findings.verdict(check)? {
-            Verdict::Leak(witness) => Some(leak(analysis, block, check, &witness)),
-            _ => None,
+        block.model.checks.iter().filter_map(move |check| {
+            findings.leak(check).map(|witness| leak(analysis, block, check, &witness))
         })
     });
     leaks.take(MAX_DIAGNOSTICS).collect()

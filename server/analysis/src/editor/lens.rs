@@ -9,7 +9,7 @@ use kso_verify::{INFINITY, Notion, Witness};
 
 use super::Findings;
 use crate::phrase::{count, exposure, observation, reach};
-use crate::{Analysis, Block, Check, Size, Verdict};
+use crate::{Analysis, Block, Check, Verdict};
 
 const MAX_LENSES: usize = 1000;
 /// How many events of an observation a lens spells out.
@@ -67,14 +67,8 @@ fn verdicts(analysis: &Analysis, block: &Block, findings: &Findings) -> Vec<Lens
                 lenses.push(lens(format!("… verifying{before} · cancel"), Action::Cancel));
             }
             Some(Verdict::Opaque { up_to, exact }) => {
-                let says_more = exact || up_to > check.k();
-                let reach =
-                    if says_more { format!(" · {}", reach(up_to, exact)) } else { String::new() };
-                lenses.push(Lens {
-                    line,
-                    title: format!("✓ {}{reach}", check.adjective()),
-                    action: None,
-                });
+                let title = format!("✓ {}", check.holding(up_to, exact));
+                lenses.push(Lens { line, title, action: None });
             }
             Some(Verdict::Leak(witness)) => {
                 lenses.push(lens(leak_title(block, check, &witness), Action::ShowWitness));
@@ -111,7 +105,7 @@ fn leak_title(block: &Block, check: &Check, witness: &Witness) -> String {
 fn header(block: &Block, findings: &Findings) -> Option<Lens> {
     block.verifiable().ok()?;
     let model = &block.model;
-    let size = model.machine().map(|machine| Ok(Size::of(&machine.automaton))).or(findings.size);
+    let size = findings.size_of(model);
     let mut parts = match size {
         Some(Ok(size)) => vec![count(size.states, "state"), count(size.transitions, "transition")],
         Some(Err(_)) => {
@@ -147,7 +141,7 @@ fn runs(analysis: &Analysis, block: &Block, findings: &Findings) -> Vec<Lens> {
     let mut shown: Vec<Arc<Witness>> = Vec::new();
     let mut lenses = Vec::new();
     for check in block.model.checks.iter().filter(|_| block.blocked_by.is_none()) {
-        let Some(Verdict::Leak(witness)) = findings.verdict(check) else { continue };
+        let Some(witness) = findings.leak(check) else { continue };
         if shown.iter().any(|other| other.run == witness.run) {
             continue;
         }

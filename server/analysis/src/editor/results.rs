@@ -1,9 +1,12 @@
 //! What the searches have found for a block so far.
 
+use std::sync::Arc;
+
 use kso_automata::Stop;
+use kso_verify::Witness;
 use serde::Serialize;
 
-use crate::{Analysis, Check, Knowledge, Size, Verdict};
+use crate::{Analysis, Check, Knowledge, Model, Size, Verdict};
 
 /// True of the block as it stands, except for `before`.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +25,19 @@ impl Findings {
     /// `None` while the search runs.
     pub fn verdict(&self, check: &Check) -> Option<Verdict> {
         self.knowledge[check.notion() as usize].verdict(check.k())
+    }
+
+    /// The witness, if the check is known to leak.
+    pub fn leak(&self, check: &Check) -> Option<Arc<Witness>> {
+        match self.verdict(check)? {
+            Verdict::Leak(witness) => Some(witness),
+            _ => None,
+        }
+    }
+
+    /// An automaton's is known at once, a system's when it has been composed.
+    pub(super) fn size_of(&self, model: &Model) -> Option<Result<Size, Stop>> {
+        model.machine().map(|machine| Ok(Size::of(&machine.automaton))).or(self.size)
     }
 }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::States;
 use crate::flat::Flat;
-use crate::phrase::{count, show};
+use crate::phrase::{count, revealed_kind, show};
 use crate::{Block, Limits, Model};
 
 #[derive(Debug, Serialize)]
@@ -142,7 +142,7 @@ fn leading_to(flat: Flat, estimate: &[StateId], label: LabelId, later: &[StateId
 
 fn conclusion(model: &Model, moments: &[Moment], no_clean_run: bool) -> String {
     let has_neutral = model.neutral_state().is_some();
-    let kind = if has_neutral { "no nonsecret state" } else { "a secret state" };
+    let kind = revealed_kind(has_neutral);
     match moments.iter().rev().position(|moment| moment.revealed) {
         Some(0) => format!("The intruder is sure that the system is in {kind} now."),
         Some(ago) => format!(

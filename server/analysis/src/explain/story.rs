@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{State, States, secrecy_word};
 use crate::flat::Flat;
-use crate::phrase::{count, show};
+use crate::phrase::{count, revealed_kind, show};
 use crate::{Analysis, Block, Check, Location};
 
 /// How many states a sentence names.
@@ -247,8 +247,7 @@ impl Teller {
             None => "Before any event,".to_owned(),
         };
         let (secret, steps_ago) = (show(secret), count(delay, "observed step"));
-        // A neutral state gives no cover, but the intruder cannot rule it out.
-        let kind = if has_neutral { "no nonsecret state" } else { "a secret state" };
+        let kind = revealed_kind(has_neutral);
         let knows = match (self.notion, delay) {
             (Notion::Weak, 0) => format!("is in {kind}"),
             (Notion::Weak, _) => format!("was in {kind} {steps_ago} ago, at step {}", self.cut),

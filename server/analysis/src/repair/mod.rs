@@ -123,11 +123,7 @@ impl Leak<'_> {
                 outcome => Ok(matches!(outcome, Outcome::Opaque { .. })),
             }
         };
-        let checks = |block: &Block| match before.blocks.iter().any(|b| !b.model.checks.is_empty())
-        {
-            true => block.model.checks.clone(),
-            false => block.model.default_checks(),
-        };
+        let has_checks = before.has_checks();
         let target = &after.blocks[self.block.index];
         let position = self.block.model.checks.iter().position(|check| check == self.check);
         if !holds(target, position.map_or(self.check, |at| &target.model.checks[at]))? {
@@ -138,7 +134,7 @@ impl Leak<'_> {
                 return Ok(None);
             }
             if old.plant() != new.plant() {
-                for check in checks(old) {
+                for check in old.model.checks_or_defaults(has_checks) {
                     if !holds(new, &check)? && holds(old, &check)? {
                         return Ok(None);
                     }

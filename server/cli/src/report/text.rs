@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use kso_analysis::explain::{Move, story};
-use kso_analysis::phrase::{count, observation, reach, show};
+use kso_analysis::phrase::{count, observation, show};
 use kso_analysis::{Limits, Verdict};
 use kso_verify::Witness;
 
@@ -95,13 +95,7 @@ pub fn headline(checked: &Checked) -> String {
     let Checked { input, block, check, verdict } = checked;
     let (colour, sign, claim) = match verdict {
         Verdict::Opaque { up_to, exact } => {
-            let reach =
-                (*exact || *up_to > check.k()).then(|| format!(" · {}", reach(*up_to, *exact)));
-            (
-                AnsiColor::Green,
-                '✓',
-                format!("is {}{}", check.adjective(), reach.unwrap_or_default()),
-            )
+            (AnsiColor::Green, '✓', format!("is {}", check.holding(*up_to, *exact)))
         }
         Verdict::Leak(_) => {
             (AnsiColor::Red, '✗', format!("leaks: it is not {}", check.adjective()))

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use kso_analysis::editor::{Findings, leak};
 use kso_analysis::repair::{Kind, Leak, Repairs, repairs};
-use kso_analysis::{Block, Check, Edit, Verdict};
+use kso_analysis::{Block, Check, Edit};
 use kso_automata::Cancel;
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -70,11 +70,8 @@ impl Offers {
             .iter()
             .flat_map(|block| block.model.checks.iter().map(move |check| (block, check)));
         let checks = checks.filter(|(block, check)| lines.contains(&block.line_of(check)));
-        let leaks =
-            checks.filter_map(|(block, check)| match findings[block.index].verdict(check)? {
-                Verdict::Leak(witness) => Some((block, check, witness)),
-                _ => None,
-            });
+        let leaks = checks
+            .filter_map(|(block, check)| Some((block, check, findings[block.index].leak(check)?)));
         for (block, check, witness) in leaks.take(MOST_LEAKS) {
             let found = self.repairs(block, check, &witness);
             if !self.view.snapshot.is_current() {

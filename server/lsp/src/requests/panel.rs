@@ -6,12 +6,9 @@ use std::time::Duration;
 use kso_analysis::editor::Findings;
 use kso_analysis::explain::{self, Focus};
 use kso_analysis::export::{self, FORMATS, VIEWS, choose};
-use kso_analysis::{
-    Additions, Analysis, Block, Check, Files, Limits, Location, Verdict, readable_format,
-};
+use kso_analysis::{Additions, Analysis, Block, Files, Limits, Location, Verdict, readable_format};
 use kso_automata::Budget;
 use kso_formats::Format;
-use kso_verify::Witness;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
@@ -95,19 +92,12 @@ impl Context<'_> {
     fn chosen_view(&self) -> std::result::Result<kso_formats::View, String> {
         choose(&VIEWS, self.params.view.as_deref().unwrap_or("model"))
     }
-
-    fn leak(&self, check: &Check) -> Option<Arc<Witness>> {
-        match self.findings.verdict(check)? {
-            Verdict::Leak(witness) => Some(witness),
-            _ => None,
-        }
-    }
 }
 
 pub async fn graph(server: &Arc<Server>, params: Params) -> Result<Value> {
     about_model(server, params, Some(DRAWING), |context| {
         let Context { params, view, block, .. } = context;
-        let witness = params.witness.and_then(|line| context.leak(block.check_at(line)?));
+        let witness = params.witness.and_then(|line| context.findings.leak(block.check_at(line)?));
         let cursor = Focus::Cursor(view.cursor(Position::new(params.line, params.character)));
         let focus = witness.as_deref().map_or(cursor, Focus::Witness);
         let graph = explain::graph(view.analysis(), block, context.chosen_view()?, focus, &context.budget)?;
@@ -124,7 +114,8 @@ pub async fn witness(server: &Arc<Server>, params: Params) -> Result<Value> {
         let Context { params, view, block, findings, .. } = context;
         block.verifiable()?;
         let mut checks = block.check_at(params.line).into_iter().chain(&block.model.checks);
-        let Some((check, witness)) = checks.find_map(|check| Some((check, context.leak(check)?)))
+        let Some((check, witness)) =
+            checks.find_map(|check| Some((check, context.findings.leak(check)?)))
         else {
             let is_open = |check| !matches!(findings.verdict(check), Some(Verdict::Opaque { .. }));
             let open = block.model.checks.iter().any(is_open);
