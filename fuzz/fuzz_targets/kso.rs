@@ -48,9 +48,9 @@ fn use_editor(analysis: &Analysis, pick: usize) {
         editor::definition(analysis, position);
         editor::references(analysis, position, true);
         if column == pick % 30
-            && let Ok(edits) = editor::rename(analysis, position, "a new name")
+            && let Ok(edits) = editor::rename(&[analysis], position, "a new name")
         {
-            let renamed = analyse(apply(&analysis.tree, &edits), None);
+            let renamed = analyse(apply(&analysis.tree, &edits[0]), None);
             assert!(analysis.has_errors() || !renamed.has_errors(), "{:?}", renamed.diagnostics);
         }
     }

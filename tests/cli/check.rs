@@ -174,3 +174,38 @@ fn colour_follows_the_environment_and_names_cannot_add_any() {
     assert!(coloured.contains("\u{1b}[31m") && !coloured.contains("\u{1b}[35m"));
     assert!(!output(&["CLICOLOR_FORCE", "NO_COLOR"]).contains('\u{1b}'));
 }
+
+#[test]
+fn a_hollow_verdict_says_so() {
+    let typo = "automaton Bank {\ninitial lobby\nsecret vault\nlobby -enter-> valut\nvault -leave-> lobby\ncheck current\n}\n";
+    let real = typo.replace("valut", "vault\nlobby -enter-> hall");
+    let folder = Folder::with(&[("typo.kso", typo), ("real.kso", &real)]);
+    let ran = folder.kso("check typo.kso real.kso");
+    assert_eq!(ran.code, 0);
+    assert!(ran.out.starts_with("✓ trivially: Bank is current-state opaque, as no secret state"));
+    assert_has(&ran.out, "2 checks: 1 holding, 1 holding trivially");
+    assert_has(&ran.err, "did you mean `vault` for `valut`?");
+    let ran = folder.kso("check typo.kso real.kso --format json");
+    assert_eq!(ran.each("results", "verdict"), ["opaque", "opaque"]);
+    assert_eq!(ran.each("results", "trivial"), [serde_json::json!(true), serde_json::Value::Null]);
+}
+
+#[test]
+fn a_hollow_verdict_is_noticed_in_a_system_whose_product_does_not_fit() {
+    let machine =
+        |i| format!("automaton M{i} {{\ninitial p\np -a{i}-> q\nq -b{i}-> p\nr -b{i}-> p\n}}\n");
+    let names: Vec<_> = (0..40).map(|i| format!("M{i}")).collect();
+    let text = (0..40).map(machine).collect::<String>()
+        + &format!("system S = {} {{\nsecret M3.r or M9.r\ncheck current\n}}", names.join(" || "));
+    let ran = Folder::with(&[("m.kso", &text)]).kso("check m.kso --format json");
+    assert_eq!(ran.each("results", "trivial"), [true]);
+}
+
+#[test]
+fn observing_a_secret_start_gives_it_away() {
+    let text =
+        "automaton G {\ninitial s\nsecret s\nnonsecret n\nunobservable u\ns -u-> n\nn -a-> x\n}";
+    let ran = Folder::with(&[("m.kso", text)]).kso("observe m.kso");
+    assert_has(&ran.out, "← secret start revealed");
+    assert_has(&ran.out, "is sure that the system started in no nonsecret state");
+}

@@ -55,7 +55,7 @@ fn rename_quotes_and_carries_the_version() {
     let edit = editor.document("rename", json!({"position": at(2, 10), "newName": "safe room"}));
     assert_eq!(edit["documentChanges"][0]["textDocument"]["version"], editor.version);
     editor.apply(&edit["documentChanges"][0]["edits"]);
-    assert_has(&editor.verdict(VAULT_CHECK), "in \"safe room\" 1 step ago");
+    assert_has(&editor.verdict(VAULT_CHECK), "in \"safe room\", 1 step ago");
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod features;
 mod imports;
 mod lifecycle;
 mod panel;
+mod renaming;
 mod scheduling;
 mod soak;
 #[path = "../support/mod.rs"]

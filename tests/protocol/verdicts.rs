@@ -9,7 +9,7 @@ fn a_leak_shows_and_goes_when_it_is_mended() {
     let mut editor = Editor::with(VAULT);
     assert_eq!(
         editor.verdict(VAULT_CHECK),
-        "✗ leaks: enter alarm · in vault 1 step ago · holds up to k = 0"
+        "✗ leaks: enter alarm · in vault, 1 step ago · holds up to k = 0"
     );
     let leak = editor.diagnostics(|all| !all.is_empty()).remove(0);
     assert_eq!((&leak["source"], &leak["code"]), (&json!("kso"), &json!("leak")));
@@ -108,4 +108,21 @@ fn hostile_names_stay_text() {
         assert_has(&prose, r"\[x\](command:y)\<img>\$(bug)");
         assert!(!prose.contains("[x](") && !prose.contains(")<img"), "{hover}");
     }
+}
+
+#[test]
+fn verdicts_come_apart_from_lenses_that_claim_nothing() {
+    let mut editor = Editor::with("automaton G {\ninitial p\nsecret s\ns -a-> p\ncheck current\n}");
+    assert!(editor.verdict(4).starts_with("✓ trivially"));
+    let status =
+        editor.wait(|said| said["method"] == "kso/status" && said["params"]["opaque"] == 1);
+    assert_eq!(status["params"]["trivial"], 1);
+
+    editor.insert(3, "p -a-> s\np -b-> t\n");
+    editor.settled_lenses();
+    let all = editor.request("kso/verdicts", json!({"uri": editor.uri}));
+    assert_eq!([&all["version"], &all["checks"][0]["line"]], [editor.version, 6]);
+    assert_eq!(all["checks"][0]["verdict"], "leak");
+    assert_eq!(all["models"][0]["text"], "weak: leaks at k = 0 · strong: leaks at k = 0");
+    assert_eq!(all["lenses"][0]["command"]["title"], "3 states · 3 transitions");
 }

@@ -19,6 +19,7 @@ pub mod phrase;
 pub mod repair;
 mod source;
 mod structure;
+mod suspicion;
 mod verdict;
 
 pub use analysis::{Analysis, Block};
@@ -27,7 +28,7 @@ pub use files::{Disk, Files, identity, read_source};
 pub use flat::Size;
 pub use import::readable_format;
 pub use lower::Additions;
-pub use model::{Check, Model};
+pub use model::{Check, Model, Triviality};
 pub use names::Names;
 pub use source::{Source, Unreadable, check_size};
 pub use verdict::{Knowledge, Limits, Verdict};

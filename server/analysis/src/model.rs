@@ -25,6 +25,22 @@ pub struct Model {
     pub(crate) diagnostics: Diagnostics,
     /// Events that are said to be hidden or observable, but that no transition has.
     pub(crate) idle_events: Vec<(EventId, crate::Diagnostic)>,
+    pub(crate) reach: SecretReach,
+}
+
+/// Whether runs meet the secret; `None` where a quick look does not tell.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct SecretReach {
+    pub ever: Option<bool>,
+    pub at_start: Option<bool>,
+}
+
+/// Why a check holds whatever the intruder sees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Triviality {
+    NoSecret,
+    Unreachable,
+    NoSecretStart,
 }
 
 /// What has been said about observing an event.
@@ -129,6 +145,26 @@ impl Model {
         match &self.shape {
             Shape::Automaton(machine) => machine.automaton.secrecies().contains(&Secrecy::Secret),
             Shape::System(composition) => composition.has_secret,
+        }
+    }
+
+    /// Why a check of this notion holds trivially, if it does. Where a quick look has not told,
+    /// `look_further` may say whether the secret is reached.
+    pub fn triviality(
+        &self,
+        notion: Notion,
+        look_further: impl FnOnce() -> Option<bool>,
+    ) -> Option<Triviality> {
+        let is_initial = notion == Notion::Initial;
+        let reached = if is_initial { self.reach.at_start } else { self.reach.ever };
+        if !self.has_secret() {
+            Some(Triviality::NoSecret)
+        } else if reached.or_else(look_further) != Some(false) {
+            None
+        } else if is_initial {
+            Some(Triviality::NoSecretStart)
+        } else {
+            Some(Triviality::Unreachable)
         }
     }
 

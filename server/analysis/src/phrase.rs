@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use kso_syntax::{Bound, Property, in_quotes};
 use kso_verify::{INFINITY, Notion, Witness};
 
-use crate::{Check, Model};
+use crate::{Check, Model, Triviality};
 
 /// A name in running text: quoted only if its ends would be unclear, and safe for a terminal.
 pub fn show(name: &str) -> Cow<'_, str> {
@@ -58,19 +58,22 @@ pub fn observation(model: &Model, witness: &Witness, most: usize) -> String {
     }
 }
 
-/// Where the secret was, as in "in vault 1 step ago".
+/// Where the secret was, as in "in vault, 1 step ago".
 pub fn exposure(model: &Model, notion: Notion, witness: &Witness) -> String {
     let name = model.state_name(&witness.run.states[witness.run.secret_at]);
     let (state, steps) = (show(&name), count(witness.delay, "step"));
+    // A bare number would read as a time.
+    let is_number = state.starts_with(|c: char| c.is_ascii_digit());
+    let place = if is_number { format!("state {state}") } else { state.to_string() };
     match (notion, witness.delay) {
-        (Notion::Weak, 0) => format!("in {state} now"),
-        (Notion::Weak, _) => format!("in {state} {steps} ago"),
+        (Notion::Weak, 0) => format!("in {place} now"),
+        (Notion::Weak, _) => format!("in {place}, {steps} ago"),
         (Notion::Strong, 0) => format!("in a secret state ({state}) in this step"),
         (Notion::Strong, 1) => format!("in a secret state ({state}) within the last step"),
         (Notion::Strong, _) => {
             format!("in a secret state ({state}) within the last {steps}")
         }
-        (Notion::Initial, _) => format!("started in {state}"),
+        (Notion::Initial, _) => format!("started in {place}"),
     }
 }
 
@@ -144,5 +147,15 @@ pub fn reach(up_to: u64, exact: bool) -> String {
         INFINITY => "holds for every k".to_owned(),
         k if exact => format!("holds up to k = {k}"),
         k => format!("holds at least up to k = {k}"),
+    }
+}
+
+impl Triviality {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::NoSecret => "there is no secret",
+            Self::Unreachable => "no secret state can be reached",
+            Self::NoSecretStart => "no initial state is secret",
+        }
     }
 }

@@ -27,6 +27,7 @@ impl Analysis {
                 all.push(error);
             }
         }
+        self.report_suspicions(&mut all);
         for &number in strays {
             all.push(stray_error(number, &self.tree.lines()[number as usize]));
         }

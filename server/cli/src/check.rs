@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 use std::io;
+use std::time::Instant;
 
 use kso_analysis::phrase::show;
-use kso_analysis::{Block, Check, Knowledge, Limits, Verdict};
+use kso_analysis::{Block, Check, Knowledge, Limits, Triviality, Verdict};
 use kso_syntax::Property;
-use kso_verify::{Engine, Question, verify};
+use kso_verify::{Engine, Question, reaches_secret, verify};
 
 use crate::args::{CheckArgs, CheckFormat};
 use crate::input::Input;
@@ -20,6 +21,8 @@ pub struct Checked<'a> {
     pub block: &'a Block,
     pub check: &'a Check,
     pub verdict: Verdict,
+    /// Why it holds, if it does so only trivially.
+    pub triviality: Option<Triviality>,
 }
 
 impl Checked<'_> {
@@ -98,6 +101,7 @@ impl Search {
     ) -> Vec<Checked<'a>> {
         let Some(plant) = block.plant() else { return Vec::new() };
         let mut knowledge: [Knowledge; 3] = Default::default();
+        let started = Instant::now();
         let mut order: Vec<_> = checks.iter().collect();
         order.sort_by_key(|check| Reverse(check.k()));
         for check in order {
@@ -116,9 +120,17 @@ impl Search {
                 known.learn(k, self.limits, outcome);
             }
         }
+        // Verdicts that needed the product leave the time to look through it for the secret.
+        let budget = self.limits.budget().within(started.elapsed());
+        let mut reached = [None; 3];
         let checked = checks.iter().map(|check| {
-            let verdict = knowledge[check.notion() as usize].verdict(check.k());
-            Checked { input, block, check, verdict: verdict.expect("each k has been searched for") }
+            let (notion, at) = (check.notion(), check.notion() as usize);
+            let verdict = knowledge[at].verdict(check.k()).expect("each k has been searched for");
+            let look =
+                || *reached[at].get_or_insert_with(|| reaches_secret(&plant, notion, &budget).ok());
+            let holds = matches!(verdict, Verdict::Opaque { .. });
+            let triviality = holds.then(|| block.model.triviality(notion, look)).flatten();
+            Checked { input, block, check, verdict, triviality }
         });
         checked.collect()
     }

@@ -59,7 +59,14 @@ fn print(observation: &Observation) -> io::Result<()> {
             moment.sees.as_deref().map(show).unwrap_or_default().into_owned(),
             moment.estimate.list(SHOWN),
             moment.hindsight.list(SHOWN),
-            if moment.revealed { "← secret revealed" } else { "" }.to_owned(),
+            match moment.revealed {
+                true if at == 0 && observation.reveals.initial.is_some() => {
+                    "← secret start revealed"
+                }
+                true => "← secret revealed",
+                false => "",
+            }
+            .to_owned(),
         ]
     }));
     print_table(&rows)?;

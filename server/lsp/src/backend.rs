@@ -8,7 +8,7 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{LanguageServer, LspService};
 
 use crate::client::Abilities;
-use crate::requests::{actions, editing, navigation, panel, verdicts};
+use crate::requests::{actions, editing, navigation, panel, rename, verdicts};
 use crate::server::Server;
 
 pub struct Backend(Arc<Server>);
@@ -17,6 +17,7 @@ impl Backend {
     pub fn service(server: Arc<Server>) -> LspService<Self> {
         LspService::build(|_| Self(server))
             .custom_method("window/workDoneProgress/cancel", Self::cancel_progress)
+            .custom_method("kso/verdicts", Self::verdicts)
             .custom_method("kso/graph", Self::graph)
             .custom_method("kso/witness", Self::witness)
             .custom_method("kso/observe", Self::observe)
@@ -28,6 +29,10 @@ impl Backend {
 
     async fn cancel_progress(&self, params: WorkDoneProgressCancelParams) {
         verdicts::cancel_progress(&self.0, &params.token);
+    }
+
+    async fn verdicts(&self, params: TextDocumentIdentifier) -> Result<Value> {
+        verdicts::all(&self.0, &params.uri).await
     }
 
     async fn graph(&self, params: panel::Params) -> Result<Value> {
@@ -72,6 +77,18 @@ fn capabilities(can: Abilities) -> ServerCapabilities {
         supported: Some(true),
         change_notifications: Some(OneOf::Left(true)),
     };
+    let moved = [
+        ("**/*.{kso,fsm,gen}", FileOperationPatternKind::File),
+        ("**", FileOperationPatternKind::Folder),
+    ];
+    let moved = moved.map(|(glob, kind)| FileOperationFilter {
+        scheme: Some("file".to_owned()),
+        pattern: FileOperationPattern {
+            glob: glob.to_owned(),
+            matches: Some(kind),
+            options: Some(FileOperationPatternOptions { ignore_case: Some(true) }),
+        },
+    });
     ServerCapabilities {
         position_encoding: Some(PositionEncodingKind::new(can.encoding.name())),
         text_document_sync: Some(TextDocumentSyncKind::INCREMENTAL.into()),
@@ -103,7 +120,10 @@ fn capabilities(can: Abilities) -> ServerCapabilities {
         }),
         workspace: Some(WorkspaceServerCapabilities {
             workspace_folders: Some(folders),
-            file_operations: None,
+            file_operations: Some(WorkspaceFileOperationsServerCapabilities {
+                will_rename: Some(FileOperationRegistrationOptions { filters: moved.to_vec() }),
+                ..Default::default()
+            }),
         }),
         ..Default::default()
     }
@@ -207,15 +227,15 @@ impl LanguageServer for Backend {
         &self,
         at: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        self.0.answer_at(at, editing::prepare_rename).await.unwrap_or(Ok(None))
+        self.0.answer_at(at, rename::prepare).await.unwrap_or(Ok(None))
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        let RenameParams { text_document_position: at, new_name, .. } = params;
-        self.0
-            .answer_at(at, move |view, position| editing::rename(view, position, &new_name))
-            .await
-            .transpose()
+        rename::name(&self.0, params).await
+    }
+
+    async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
+        rename::files(&self.0, params).await
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {

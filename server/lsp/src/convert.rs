@@ -1,6 +1,5 @@
 //! Between the analysis's lines and bytes and the protocol's types.
 
-use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -144,19 +143,30 @@ impl View {
         edits.iter().map(edit).collect()
     }
 
-    /// With its version where possible, so that the editor refuses it for any other text.
-    pub fn workspace_edit(&self, edits: &[kso::Edit]) -> WorkspaceEdit {
-        let (uri, edits) = (self.uri.clone(), self.text_edits(edits));
-        if !self.can.versioned_edits {
-            return WorkspaceEdit::new(HashMap::from([(uri, edits)]));
-        }
-        let edit = TextDocumentEdit {
-            text_document: OptionalVersionedTextDocumentIdentifier::new(uri, self.snapshot.version),
-            edits: edits.into_iter().map(OneOf::Left).collect(),
-        };
-        WorkspaceEdit {
-            document_changes: Some(DocumentChanges::Edits(vec![edit])),
-            ..WorkspaceEdit::default()
-        }
+    pub fn file_edits(&self, edits: &[kso::Edit]) -> FileEdits {
+        let version = Some(self.snapshot.version);
+        FileEdits { uri: self.uri.clone(), version, edits: self.text_edits(edits) }
+    }
+}
+
+pub struct FileEdits {
+    pub uri: Url,
+    /// `None` if the file is not open.
+    pub version: Option<i32>,
+    pub edits: Vec<TextEdit>,
+}
+
+/// With versions where possible, so that the editor refuses it for any other text.
+pub fn workspace_edit(files: Vec<FileEdits>, can: Abilities) -> WorkspaceEdit {
+    if !can.versioned_edits {
+        return WorkspaceEdit::new(files.into_iter().map(|file| (file.uri, file.edits)).collect());
+    }
+    let edits = files.into_iter().map(|FileEdits { uri, version, edits }| TextDocumentEdit {
+        text_document: OptionalVersionedTextDocumentIdentifier { uri, version },
+        edits: edits.into_iter().map(OneOf::Left).collect(),
+    });
+    WorkspaceEdit {
+        document_changes: Some(DocumentChanges::Edits(edits.collect())),
+        ..WorkspaceEdit::default()
     }
 }

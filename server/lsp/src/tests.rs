@@ -150,7 +150,7 @@ fn the_last_witness_shows_before_the_search_ends_and_the_next_edit_cancels_that(
     stall.store(true, SeqCst);
     session.set(&MODELS.replace("s -b-> p", "s -b-> p\nt -c-> p"));
     let is_replayed =
-        |lenses: &str| lenses.contains("✗ leaks: a b · in s 1 step ago · may not be the shortest");
+        |lenses: &str| lenses.contains("✗ leaks: a b · in s, 1 step ago · may not be the shortest");
     session.lenses(|lenses, _| is_replayed(lenses) && running.load(SeqCst) > 0);
 
     session.set(&MODELS.replace("s -b-> p", "s -b-> p\nt -b-> p"));

@@ -4,6 +4,7 @@ mod fast;
 mod ledger;
 mod paper;
 mod question;
+mod reach;
 mod replay;
 mod structure;
 
@@ -11,6 +12,7 @@ use kso_automata::{Budget, Plant, Secrecy};
 
 use ledger::Ledger;
 pub use question::{Engine, INFINITY, Notion, Outcome, Question, Run, Witness};
+pub use reach::reaches_secret;
 pub use replay::replay;
 
 /// Answers `question`, reporting to the budget's progress on the way.

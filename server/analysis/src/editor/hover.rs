@@ -13,7 +13,7 @@ use super::symbol::{Kind, Symbol};
 use crate::explain::{confusable, secrecy_word, story};
 use crate::model::Machine;
 use crate::phrase::{count, exposure, list, observation, reach, show};
-use crate::{Analysis, Block, Check, Model, Position, Verdict};
+use crate::{Analysis, Block, Check, Model, Position, Triviality, Verdict};
 
 const MEMORY: usize = 32 << 20;
 const SHOWN: usize = 10;
@@ -245,7 +245,11 @@ fn on_check(
     time: Duration,
 ) {
     let verdict = block.verifiable().map(|_| findings.verdict(check));
+    let triviality = findings.triviality(&block.model, check.notion());
     let status = match &verdict {
+        Ok(Some(Verdict::Opaque { .. })) if triviality.is_some() => {
+            format!("✓ trivially: {}", triviality.map_or("", Triviality::cause))
+        }
         Err(why) => format!("no verdict: {why}"),
         Ok(None) => "being verified".to_owned(),
         Ok(Some(Verdict::Leak(_))) => "✗ leaks".to_owned(),

@@ -4,7 +4,7 @@ use kso_verify::Witness;
 
 use super::Findings;
 use crate::phrase::{exposure, observation, show};
-use crate::{Analysis, Block, Check, Diagnostic, MAX_DIAGNOSTICS, Severity};
+use crate::{Analysis, Block, Check, Diagnostic, MAX_DIAGNOSTICS, Model, Severity};
 
 const SHOWN_EVENTS: usize = 200;
 const LINKED_MOVES: usize = 50;
@@ -20,17 +20,21 @@ pub fn leaks(analysis: &Analysis, findings: &[Findings]) -> Vec<Diagnostic> {
     leaks.take(MAX_DIAGNOSTICS).collect()
 }
 
-pub fn leak(analysis: &Analysis, block: &Block, check: &Check, witness: &Witness) -> Diagnostic {
-    let (model, run) = (&block.model, &witness.run);
+pub(super) fn leak_message(model: &Model, check: &Check, witness: &Witness) -> String {
     let seen = observation(model, witness, SHOWN_EVENTS);
     let when =
         if witness.observation.is_empty() { seen } else { format!("by the observation {seen}") };
-    let message = format!(
+    format!(
         "{} is not {}: the secret is given away {when} ({})",
         show(&model.name),
         check.adjective(),
         exposure(model, check.notion(), witness),
-    );
+    )
+}
+
+pub fn leak(analysis: &Analysis, block: &Block, check: &Check, witness: &Witness) -> Diagnostic {
+    let (model, run) = (&block.model, &witness.run);
+    let message = leak_message(model, check, witness);
     let mut leak =
         Diagnostic::new(Severity::Error, "leak", analysis.code_at(block.line_of(check)), message);
     let mut seen = 0;

@@ -6,9 +6,11 @@ mod hover;
 mod leaks;
 mod lens;
 mod markup;
+mod moves;
 mod outline;
 mod rename;
 mod results;
+mod standing;
 mod symbol;
 mod tokens;
 
@@ -16,9 +18,13 @@ pub use completion::{Completion, CompletionKind, Completions, completions, match
 pub use dimming::dimming;
 pub use hover::{Hover, hover};
 pub use leaks::{leak, leaks};
-pub use lens::{Action, Lens, lenses};
+pub use lens::{Action, Lens, LensStyle, lenses};
+pub use moves::{follow_moves, imported_paths};
 pub use outline::{Item, ItemKind, folds, outline};
 pub use rename::{prepare_rename, rename};
 pub use results::{Findings, Status};
+pub use standing::{Standing, Summary, Tone, standings, summaries};
 pub use symbol::{definition, references};
 pub use tokens::{Highlight, HighlightKind, highlights};
+
+const MAX_LENSES: usize = 1000;

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use kso_automata::Stop;
-use kso_verify::Witness;
+use kso_verify::{Notion, Witness};
 use serde::Serialize;
 
-use crate::{Analysis, Check, Knowledge, Model, Size, Verdict};
+use crate::{Analysis, Check, Knowledge, Model, Size, Triviality, Verdict};
 
 /// True of the block as it stands, except for `before`.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +35,11 @@ impl Findings {
         }
     }
 
+    /// Counting a system's states tells whether any of them is secret.
+    pub fn triviality(&self, model: &Model, notion: Notion) -> Option<Triviality> {
+        model.triviality(notion, || Some(self.size?.ok()?.secret > 0))
+    }
+
     /// An automaton's is known at once, a system's when it has been composed.
     pub(super) fn size_of(&self, model: &Model) -> Option<Result<Size, Stop>> {
         model.machine().map(|machine| Ok(Size::of(&machine.automaton))).or(self.size)
@@ -46,6 +51,8 @@ pub struct Status {
     pub errors: usize,
     pub verifying: usize,
     pub opaque: usize,
+    /// How many of the opaque ones hold only trivially.
+    pub trivial: usize,
     pub leaks: usize,
     pub undecided: usize,
 }
@@ -59,7 +66,11 @@ impl Status {
                 *match findings.verdict(check) {
                     _ if block.blocked_by.is_some() => &mut status.undecided,
                     None => &mut status.verifying,
-                    Some(Verdict::Opaque { .. }) => &mut status.opaque,
+                    Some(Verdict::Opaque { .. }) => {
+                        let triviality = findings.triviality(&block.model, check.notion());
+                        status.trivial += usize::from(triviality.is_some());
+                        &mut status.opaque
+                    }
                     Some(Verdict::Leak(_)) => &mut status.leaks,
                     Some(Verdict::Undecided { .. }) => &mut status.undecided,
                 } += 1;

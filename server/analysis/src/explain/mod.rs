@@ -13,7 +13,7 @@ use crate::phrase::list;
 
 pub(crate) use confusion::confusable;
 pub use graph::{Focus, Graph, graph};
-pub use observe::{Moment, Observation, observe};
+pub use observe::{Moment, Observation, Reveals, observe};
 pub use story::{Move, PartMove, Step, Story, story};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

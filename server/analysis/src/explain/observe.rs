@@ -1,6 +1,6 @@
 //! Plays the intruder on an observation of the user's choice.
 
-use kso_automata::{Budget, Estimator, LabelId, Secrecy, StateId, Stop};
+use kso_automata::{Budget, Estimator, LabelId, Meter, Secrecy, StateId, Stop};
 use kso_syntax::{nearest, nfc};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
@@ -16,8 +16,17 @@ pub struct Observation {
     /// Why `moments` ends before the observation does.
     pub problem: Option<String>,
     pub conclusion: String,
+    pub reveals: Reveals,
     pub next: Vec<String>,
     pub moments: Vec<Moment>,
+}
+
+/// For each notion, the least delay with which the observation is a witness.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Reveals {
+    pub weak: Option<usize>,
+    pub strong: Option<usize>,
+    pub initial: Option<usize>,
 }
 
 #[derive(Debug, Serialize)]
@@ -68,32 +77,38 @@ fn follow(flat: Flat, seen: &[String], budget: &Budget) -> Result<Observation, S
 
     let next: Vec<_> =
         estimator.enter_each(&estimate).into_iter().map(|(label, _)| label).collect();
+    let gives_away = |states: &[StateId]| {
+        let has = |secrecy| states.iter().any(|&state| flat.automaton.secrecy(state) == secrecy);
+        has(Secrecy::Secret) && !has(Secrecy::Nonsecret)
+    };
     let mut moments = Vec::new();
     let mut hindsight = estimate.clone();
     loop {
-        let has = |secrecy| hindsight.iter().any(|&state| flat.automaton.secrecy(state) == secrecy);
         moments.push(Moment {
             sees: earlier.len().checked_sub(1).map(|at| model.labels[labels[at].index()].clone()),
             estimate: flat.states(&estimate),
             hindsight: flat.states(&hindsight),
-            revealed: has(Secrecy::Secret) && !has(Secrecy::Nonsecret),
+            revealed: gives_away(&hindsight),
         });
         let Some(before) = earlier.pop() else { break };
         meter.tick(4 * before.len())?;
         hindsight = leading_to(flat, &before, labels[earlier.len()], &hindsight);
         estimate = before;
     }
+    hindsight.retain(|state| flat.automaton.initial().binary_search(state).is_ok());
+    let has_neutral = model.neutral_state().is_some();
+    let reveals = Reveals {
+        weak: moments.iter().position(|moment| moment.revealed),
+        strong: if has_neutral { None } else { strong_delay(flat, &labels, &mut meter)? },
+        initial: gives_away(&hindsight).then_some(labels.len()),
+    };
     moments.reverse();
-
-    let clean =
-        labels.iter().fold(estimator.close(flat.automaton.initial(), true), |ends, &label| {
-            let entered = estimator.enter(&ends, label);
-            estimator.close(&entered, true)
-        });
+    moments[0].revealed |= reveals.initial.is_some();
     Ok(Observation {
         model: model.name.clone(),
         problem,
-        conclusion: conclusion(model, &moments, clean.is_empty()),
+        conclusion: conclusion(reveals, has_neutral),
+        reveals,
         next: model.label_names(&next).into_iter().map(str::to_owned).collect(),
         moments,
     })
@@ -140,19 +155,49 @@ fn leading_to(flat: Flat, estimate: &[StateId], label: LabelId, later: &[StateId
     estimate.iter().copied().filter(|state| leading.contains(state)).collect()
 }
 
-fn conclusion(model: &Model, moments: &[Moment], no_clean_run: bool) -> String {
-    let has_neutral = model.neutral_state().is_some();
-    let kind = revealed_kind(has_neutral);
-    match moments.iter().rev().position(|moment| moment.revealed) {
-        Some(0) => format!("The intruder is sure that the system is in {kind} now."),
-        Some(ago) => format!(
-            "The intruder is sure that the system was in {kind} {} ago.",
-            count(ago, "step")
-        ),
-        None if no_clean_run && !has_neutral => {
-            "The intruder is sure that the system has been in a secret state, but cannot say when."
-                .to_owned()
+/// The least d such that every run with this observation visits a secret within its last d steps.
+fn strong_delay(flat: Flat, labels: &[LabelId], meter: &mut Meter) -> Result<Option<usize>, Stop> {
+    let mut estimator = Estimator::new(flat.automaton);
+    let mut entered = flat.automaton.initial().to_vec();
+    // The ends of the innocent runs, by the earliest step from which they have avoided the secrets.
+    let mut innocent: Vec<(usize, Vec<StateId>)> = Vec::new();
+    for step in 0..=labels.len() {
+        innocent.push((step, entered.clone()));
+        let mut met = FxHashSet::default();
+        for (_, ends) in &mut innocent {
+            ends.retain(|state| !met.contains(state));
+            *ends = estimator.close(ends, true);
+            ends.retain(|&state| met.insert(state));
+            meter.tick(4 * ends.len() + 1)?;
         }
-        None => "This observation gives no secret away.".to_owned(),
+        innocent.retain(|(_, ends)| !ends.is_empty());
+        if let Some(&label) = labels.get(step) {
+            innocent.iter_mut().for_each(|(_, ends)| *ends = estimator.enter(ends, label));
+            let estimate = estimator.close(&entered, false);
+            entered = estimator.enter(&estimate, label);
+        }
+    }
+    let earliest = innocent.first().map_or(labels.len() + 1, |&(step, _)| step);
+    Ok((earliest > 0).then(|| labels.len() + 1 - earliest))
+}
+
+fn conclusion(Reveals { weak, strong, initial }: Reveals, has_neutral: bool) -> String {
+    let kind = revealed_kind(has_neutral);
+    let mut known = Vec::new();
+    known.extend(weak.map(|ago| match ago {
+        0 => format!("is in {kind} now"),
+        _ => format!("was in {kind} {} ago", count(ago, "step")),
+    }));
+    known.extend(initial.map(|_| format!("started in {kind}")));
+    // A known moment that is as recent says more.
+    let vague = strong.filter(|&delay| weak.or(initial).is_none_or(|ago| delay < ago));
+    known.extend(vague.map(|delay| match delay {
+        0 => "has been in a secret state in this step".to_owned(),
+        1 => "has been in a secret state within the last step".to_owned(),
+        _ => format!("has been in a secret state within the last {delay} steps"),
+    }));
+    match known.is_empty() {
+        true => "This observation gives no secret away.".to_owned(),
+        false => format!("The intruder is sure that the system {}.", known.join(", and that it ")),
     }
 }

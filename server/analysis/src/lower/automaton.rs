@@ -95,9 +95,11 @@ pub fn automaton(block: Statements, import: Option<Arc<Loaded>>, additions: &Add
         shape: Shape::Automaton(machine),
         diagnostics: Default::default(),
         idle_events: Vec::new(),
+        reach: Default::default(),
     };
     report_undefined(&mut report, &model);
     lookalike::report(&mut report, &model);
+    model.reach = hollow::reach(&report, &model);
     model.idle_events = hollow::report(&mut report, &model, &declarations, &said);
     model.diagnostics = report.diagnostics;
     model

@@ -1,17 +1,38 @@
 //! Warns where a verdict would mean less than it seems to.
 
-use kso_automata::{Budget, Composer, EventId, Secrecy, Stop, System};
-use kso_syntax::{ListKind, Property, Statement};
+use std::time::Duration;
+
+use kso_automata::{Budget, Condition, EventId, StateId};
+use kso_syntax::{ListKind, Property, Role, Statement, nearest, quote};
+use kso_verify::{Notion, reaches_secret};
 
 use super::report::Report;
 use super::sight::Said;
-use crate::model::{Composition, Machine, Shape, Sight};
+use crate::model::{Composition, Machine, SecretReach, Shape, Sight};
 use crate::phrase::code;
-use crate::{Diagnostic, Location, Model, Severity};
+use crate::{Diagnostic, Edit, Fix, Location, Model, Severity};
 
 /// How much of a system is explored in search of its secret. It is memory and not time, so that
 /// the warning is the same on every machine.
 const EXPLORATION_BYTES: usize = 2 << 20;
+
+/// Each costs a pass over the model, so only this many states are suspected of a typing slip.
+const SUSPECTS: usize = 8;
+
+pub fn reach(report: &Report, model: &Model) -> SecretReach {
+    if report.has_errors() || !model.has_secret() {
+        return SecretReach::default();
+    }
+    let budget = Budget::new(Duration::MAX, EXPLORATION_BYTES);
+    let look = |notion| reaches_secret(&model.plant(), notion, &budget).ok();
+    let ever = match model.machine() {
+        Some(Machine { automaton, reachable, .. }) => {
+            Some(automaton.states().any(|q| automaton.is_secret(q) && reachable[q.index()]))
+        }
+        None => look(Notion::Weak),
+    };
+    SecretReach { ever, at_start: look(Notion::Initial) }
+}
 
 /// Returns the warnings for idle events, which a system that shares them may yet excuse.
 pub fn report(
@@ -29,57 +50,105 @@ pub fn report(
         report.warning("no-secret", 0, report.block.title().span, message);
     }
     match &model.shape {
-        Shape::Automaton(machine) => report_automaton(report, model, machine, declarations),
-        Shape::System(composition) => report_system(report, composition, declarations),
+        Shape::Automaton(machine) => report_automaton(report, machine, declarations),
+        Shape::System(composition) => report_system(report, model, composition, declarations),
+    }
+    if model.reach.at_start == Some(false) {
+        for check in model.checks.iter().filter(|check| check.property == Property::Initial) {
+            let message = "no initial state is secret, so this check holds trivially".to_owned();
+            let span = report.block.get(check.statement).code();
+            report.warning("no-secret", check.statement, span, message);
+        }
     }
     idle_events(report, model, said)
 }
 
-fn report_automaton(report: &mut Report, model: &Model, machine: &Machine, declarations: &[u32]) {
+fn report_automaton(report: &mut Report, machine: &Machine, declarations: &[u32]) {
     let block = report.block;
     let is_secret_list = |&index: &u32| {
         matches!(block.get(index).statement(), Statement::List { kind: ListKind::Secret, .. })
     };
-    let unreachable = |name: &str| format!("the secret state {} cannot be reached", code(name));
     let automaton = &machine.automaton;
     let mut unreported: Vec<bool> = automaton
         .states()
         .map(|q| automaton.is_secret(q) && !machine.reachable[q.index()])
         .collect();
+    let mut unreachable = Vec::new();
     for (mention, _) in report.mentions(declarations.iter().copied().filter(is_secret_list)) {
-        let name = report.value(mention);
-        if machine.states.find(&name).is_some_and(|state| std::mem::take(&mut unreported[state])) {
-            report.warning("unreachable-secret", mention.0, mention.1.0, unreachable(&name));
-        }
+        let state = machine.states.find(&report.value(mention));
+        let state = state.filter(|&state| std::mem::take(&mut unreported[state]));
+        unreachable.extend(state.map(|state| (state, Location::here(mention.0, mention.1.0))));
     }
     // These were imported, or added on the command line.
-    for (name, _) in machine.states.strs().zip(unreported).filter(|(_, unreported)| *unreported) {
-        report.warning("unreachable-secret", 0, block.title().span, unreachable(name));
-    }
+    let rest = (0..unreported.len()).filter(|&state| unreported[state]);
+    unreachable.extend(rest.map(|state| (state, Location::here(0, block.title().span))));
 
-    if model.has_secret() && !automaton.initial().iter().any(|&state| automaton.is_secret(state)) {
-        for check in model.checks.iter().filter(|check| check.property == Property::Initial) {
-            let message = "no initial state is secret, so this check holds trivially".to_owned();
-            report.warning(
-                "no-secret",
-                check.statement,
-                block.get(check.statement).code(),
-                message,
-            );
+    for (rank, (state, location)) in unreachable.into_iter().enumerate() {
+        let message =
+            format!("the secret state {} cannot be reached", code(&machine.states[state]));
+        let mut warning =
+            Diagnostic::new(Severity::Warning, "unreachable-secret", location, message);
+        let slip = (rank < SUSPECTS).then(|| typing_slip(machine, StateId::new(state))).flatten();
+        if let Some((reached, missed)) = slip {
+            warning.message += &format!("; did you mean {} for {}?", code(missed), code(reached));
+            offer_merge(report, &mut warning, reached, missed);
+            offer_merge(report, &mut warning, missed, reached);
         }
+        report.push(warning);
     }
 }
 
-fn report_system(report: &mut Report, composition: &Composition, declarations: &[u32]) {
+/// A state that is reached, and one of nearly its name that is not but leads to `state`.
+fn typing_slip(machine: &Machine, state: StateId) -> Option<(&str, &str)> {
+    let mut missed = vec![state];
+    for at in 0..SUSPECTS {
+        let target = *missed.get(at)?;
+        let name = &machine.states[target.index()][..];
+        // `q1` and `q2` are no slip.
+        let letters = |name: &str| name.replace(|c: char| c.is_ascii_digit(), "");
+        let own = letters(name);
+        let reached = machine.states.strs().zip(&machine.reachable).filter(|(_, is)| **is);
+        let others = reached.map(|(other, _)| other).filter(|other| letters(other) != own);
+        if let Some(reached) = nearest(name, others) {
+            return Some((reached, name));
+        }
+        for transition in machine.automaton.transitions().filter(|t| t.target == target) {
+            if missed.len() < SUSPECTS && !missed.contains(&transition.source) {
+                missed.push(transition.source);
+            }
+        }
+    }
+    None
+}
+
+/// Offers to spell the state `wrong` as `right` throughout the block.
+fn offer_merge(report: &Report, warning: &mut Diagnostic, wrong: &str, right: &str) {
+    let mentions = report.mentions(0..report.block.numbers.len() as u32).into_iter();
+    let mentions = mentions.filter(|&(at, role)| role == Role::State && report.value(at) == wrong);
+    let edits: Vec<_> =
+        mentions.map(|((index, name), _)| Edit::replace(index, name.0, quote(right))).collect();
+    if !edits.is_empty() && report.block.header().from.is_none() {
+        let title = format!("Change {} to {}", code(wrong), code(right));
+        warning.fixes.push(Fix { title, edits });
+    }
+}
+
+fn report_system(
+    report: &mut Report,
+    model: &Model,
+    composition: &Composition,
+    declarations: &[u32],
+) {
     let block = report.block;
-    if composition.has_secret && reaches_secret(&composition.system) == Ok(false) {
+    if model.reach.ever == Some(false) {
         let is_condition =
             |&index: &u32| matches!(block.get(index).statement(), Statement::SecretCondition(_));
         let (index, span) = match declarations.iter().copied().find(is_condition) {
             Some(index) => (index, block.get(index).code()),
             None => (0, block.title().span),
         };
-        let message = "no secret state of this system can be reached".to_owned();
+        let hint = slip_in(model, &composition.system.secret).unwrap_or_default();
+        let message = format!("no secret state of this system can be reached{hint}");
         report.warning("unreachable-secret", index, span, message);
     }
     for (part, name) in composition.components.iter().zip(&block.header().components) {
@@ -93,22 +162,21 @@ fn report_system(report: &mut Report, composition: &Composition, declarations: &
     }
 }
 
-/// Depth first, which meets a reachable secret early even in a huge product.
-fn reaches_secret(system: &System) -> Result<bool, Stop> {
-    let budget = Budget::new(std::time::Duration::MAX, EXPLORATION_BYTES);
-    let mut composer = Composer::new(system, &budget);
-    composer.initial(|_| Ok(()))?;
-    let (mut pending, mut met) = (Vec::new(), 0);
-    loop {
-        for state in (met..composer.state_count()).map(kso_automata::StateId::new) {
-            if composer.secrecy(state) == Secrecy::Secret {
-                return Ok(true);
-            }
-            pending.push(state);
+/// The end of a message that names a typing slip behind one of the states of `condition`.
+fn slip_in(system: &Model, condition: &Condition) -> Option<String> {
+    match condition {
+        Condition::In { component, states } => {
+            let part = &system.components()[*component];
+            let machine = part.machine()?;
+            let missed = states.iter().find(|state| !machine.reachable[state.index()])?;
+            let (reached, missed) = typing_slip(machine, *missed)?;
+            let [missed, reached, part] = [missed, reached, &part.name].map(code);
+            Some(format!("; did you mean {missed} for {reached} in {part}?"))
         }
-        met = composer.state_count();
-        let Some(state) = pending.pop() else { return Ok(false) };
-        composer.expand(state, |_| Ok(()))?;
+        Condition::Not(_) => None,
+        Condition::All(parts) | Condition::Any(parts) => {
+            parts.iter().take(SUSPECTS).find_map(|part| slip_in(system, part))
+        }
     }
 }
 

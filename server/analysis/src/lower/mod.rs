@@ -9,9 +9,9 @@ mod system;
 
 use std::path::PathBuf;
 
-use kso_syntax::{BlockLines, Header, Line, Statement, Tree, unquote};
+use kso_syntax::{BlockLines, Header, Line, Span, Statement, Tree, unquote};
 
-use crate::Location;
+use crate::{Edit, Location};
 
 pub(crate) use automaton::{automaton, undefined_strong};
 pub(crate) use lookalike::lookalikes;
@@ -88,6 +88,18 @@ impl<'a> Statements<'a> {
     /// Not normalized: a file system may tell the two forms of an accent apart.
     pub fn import_path(self) -> Option<PathBuf> {
         Some(PathBuf::from(&*unquote(self.header().from?.0.of(self.get(0).text()))))
+    }
+
+    /// Adds `lines` below the statement with this index.
+    pub fn insert_after(self, index: u32, lines: &[String]) -> Edit {
+        let (line, number) = (self.get(index), self.numbers[index as usize]);
+        let indent = if index == 0 { "  " } else { &line.text()[..line.code().start as usize] };
+        let text: String = lines.iter().map(|line| format!("\n{indent}{line}")).collect();
+        if index == 0 && self.header().closes {
+            let brace = line.code().end as usize - 1;
+            return Edit::replace(number, Span::new(brace, brace), text + "\n");
+        }
+        Edit::replace(number, Span::new(line.text().len(), line.text().len()), text)
     }
 
     pub fn are_shared_with(self, other: Statements) -> bool {

@@ -28,8 +28,10 @@ pub fn system(
         let value = report.value((0, name));
         match model {
             Some(_) if parts.index.contains_key(&*value) => {
-                let message =
-                    format!("{} is a component twice; copy it under another name", code(&value));
+                let message = format!(
+                    "{} is a component twice; a second one needs its own name and its own events",
+                    code(&value)
+                );
                 report.error("duplicate", 0, name.0, message);
             }
             Some(model) => {
@@ -112,8 +114,10 @@ pub fn system(
         shape: Shape::System(composition),
         diagnostics: Default::default(),
         idle_events: Vec::new(),
+        reach: Default::default(),
     };
     if is_whole {
+        model.reach = hollow::reach(&report, &model);
         model.idle_events = hollow::report(&mut report, &model, &declarations, &said);
     }
     model.diagnostics = report.diagnostics;

@@ -6,7 +6,6 @@ use kso_automata::{Automaton, Estimator, EventId, Plant, Secrecy, StateId, Stop,
 use kso_syntax::quote;
 use rustc_hash::FxHashSet;
 
-use super::edits::insert_after;
 use super::judge::Judge;
 use super::{Kind, Leak, Repair};
 use crate::phrase::show;
@@ -125,6 +124,6 @@ fn repair(leak: &Leak, part: usize, added: Transition) -> Repair {
         kind: Kind::Cover,
         title: format!("Add the cover transition {line}{place}"),
         cost: "1 new transition, which the real system must be able to take".to_owned(),
-        edits: vec![insert_after(leak.analysis, block, after, &[line])],
+        edits: vec![leak.analysis.statements(block).insert_after(after, &[line])],
     }
 }

@@ -3,20 +3,7 @@
 use kso_syntax::{ListKind, Span, Statement};
 
 use super::Leak;
-use crate::{Analysis, Block, Edit, Position};
-
-/// Adds `lines` below the block's statement with this index.
-pub fn insert_after(analysis: &Analysis, block: &Block, index: u32, lines: &[String]) -> Edit {
-    let statements = analysis.statements(block);
-    let (line, number) = (statements.get(index), block.lines.statements[index as usize]);
-    let indent = if index == 0 { "  " } else { &line.text()[..line.code().start as usize] };
-    let text: String = lines.iter().map(|line| format!("\n{indent}{line}")).collect();
-    if index == 0 && statements.header().closes {
-        let brace = line.code().end as usize - 1;
-        return Edit::replace(number, Span::new(brace, brace), text + "\n");
-    }
-    Edit::replace(number, Span::new(line.text().len(), line.text().len()), text)
-}
+use crate::{Edit, Position};
 
 /// Adds `statements` about `events`, and takes those events out of the `observable` lines.
 pub fn observe_as(leak: &Leak, events: &[&str], statements: &[String]) -> Vec<Edit> {
@@ -39,6 +26,6 @@ pub fn observe_as(leak: &Leak, events: &[&str], statements: &[String]) -> Vec<Ed
             edits.push(Edit { start, end, text: String::new() });
         }
     }
-    edits.push(insert_after(leak.analysis, leak.block, anchor, statements));
+    edits.push(block.insert_after(anchor, statements));
     edits
 }

@@ -79,3 +79,23 @@ fn hollow_verdicts_and_lookalikes() {
     ];
     check("warnings", &texts, |text| report(&analyse(text)));
 }
+
+#[test]
+fn what_was_hardly_meant() {
+    let left = "automaton L {; initial idle; idle -start-> busy; busy -stop-> idle; }; ";
+    let texts = [
+        "automaton G {; initial lobby; secret vault; lobby -enter-> valut; vault -leave-> lobby; }",
+        "automaton G {; initial lobby; secret vault; lobby -up-> stiars; stairs -enter-> vault; }",
+        "automaton G {; initial q1; secret q2; q2 -a-> q1; }",
+        "automaton G {; initial lobby; lobby -a-> valut; vault -b-> lobby; }; system S = G {; secret G.vault; }",
+        "automaton G {; initial 1; 1 -ε-> 2; 2 -tau, eps, τ-> 1; unobservable eps; observable τ; }",
+        "automaton G {; initial 1; 1 -tau-> 2; }; system S = G {; unobservable tau; }",
+        &format!(
+            "{left}automaton R {{; initial off; off -start-> on; on -stop-> off; }}; system S = L || R {{; unobservable stop; }}"
+        ),
+        &format!(
+            "{left}automaton R {{; initial off; off -stop-> on; on -start-> off; }}; system S = L || R {{; }}"
+        ),
+    ];
+    check("suspicions", &texts, |text| report(&analyse(text)));
+}

@@ -1,6 +1,8 @@
-use kso_analysis::editor::{Findings, leaks, lenses};
+use kso_analysis::editor::{Findings, LensStyle, Status, leaks, lenses, standings, summaries};
 
 use crate::{analyse, check, findings, place};
+
+const FULL: LensStyle = LensStyle { with_runs: true, with_proofs: true };
 
 #[test]
 fn lenses_and_leaks() {
@@ -15,7 +17,7 @@ fn lenses_and_leaks() {
     check("lens", &texts, |text| {
         let analysis = analyse(text);
         let findings = findings(&analysis);
-        let lenses = lenses(&analysis, &findings, true)
+        let lenses = lenses(&analysis, &findings, FULL)
             .into_iter()
             .map(|lens| format!("{}: {}", lens.line + 1, lens.title));
         let leaks = leaks(&analysis, &findings).into_iter().flat_map(|leak| {
@@ -30,7 +32,7 @@ fn lenses_and_leaks() {
 #[test]
 fn nothing_is_claimed_before_a_search_has_ended() {
     let analysis = analyse("automaton G {; initial s; secret s; check weak 1; }");
-    let titles: Vec<_> = lenses(&analysis, &[Findings::default()], true)
+    let titles: Vec<_> = lenses(&analysis, &[Findings::default()], FULL)
         .into_iter()
         .map(|lens| lens.title)
         .collect();
@@ -38,4 +40,32 @@ fn nothing_is_claimed_before_a_search_has_ended() {
         titles,
         ["1 state · 0 transitions · weak: verifying… · strong: verifying…", "… verifying · cancel"]
     );
+}
+
+#[test]
+fn standings_and_lenses_without_proofs() {
+    let texts = [
+        "automaton G {; initial 1; secret 2; 1 -a-> 2; 1 -a-> 3; 2 -b-> 2; check current; check weak 1; check initial; }",
+        "automaton G {; initial p; check weak 1; }",
+        "automaton G {; initial p; secret s; s -a-> p; check strong inf; }",
+        "automaton A {; initial p; p -a-> q; }; system S = A {; secret A.p and A.q; check current; }; system T = A {; secret A.q; check initial; }",
+        "automaton G {; initial p; p -a; check current; }",
+    ];
+    check("standings", &texts, |text| {
+        let analysis = analyse(text);
+        let findings = findings(&analysis);
+        let style = LensStyle { with_proofs: false, ..FULL };
+        let lenses = lenses(&analysis, &findings, style);
+        assert!(
+            lenses.iter().all(|lens| !lens.title.contains('✓') && !lens.title.contains("holds"))
+        );
+        let lenses = lenses.iter().map(|lens| format!("lens {}: {}", lens.line + 1, lens.title));
+        let checks = standings(&analysis, &findings).into_iter();
+        let checks = checks
+            .map(|one| format!("{} {:?}: {} | {}", one.name, one.verdict, one.text, one.detail));
+        let models = summaries(&analysis, &findings).into_iter();
+        let models = models.map(|model| format!("{}: {}", model.name, model.text));
+        let status = format!("{:?}", Status::of(&analysis, &findings));
+        lenses.chain(checks).chain(models).chain([status]).collect()
+    });
 }

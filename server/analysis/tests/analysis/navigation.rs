@@ -56,9 +56,9 @@ fn renames() {
     check("rename", &requests, |request| {
         let (spot, name) = request.split_once(" => ").unwrap();
         let (analysis, cursor) = at(spot);
-        match rename(&analysis, cursor, name) {
+        match rename(&[&analysis], cursor, name) {
             Ok(edits) => {
-                let text = edited(&analysis, &edits);
+                let text = edited(&analysis, &edits[0]);
                 let lines = text
                     .split("; ")
                     .zip(FILE.split("; "))
@@ -74,7 +74,7 @@ fn renames() {
 #[test]
 fn a_rename_reaches_past_the_error_of_a_line() {
     let (analysis, cursor) = with_cursor("automaton G {; initial $0q; q --a--> q; secret p q; }");
-    let renamed = edited(&analysis, &rename(&analysis, cursor, "r").unwrap());
+    let renamed = edited(&analysis, &rename(&[&analysis], cursor, "r").unwrap()[0]);
     assert_eq!(renamed, "automaton G {; initial r; r --a--> r; secret p r; }");
 }
 

@@ -33,6 +33,8 @@ struct CheckResult {
     /// Raw, as it may be a number of any size.
     k: Box<RawValue>,
     verdict: &'static str,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    trivial: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Witness>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -85,7 +87,7 @@ impl Report for Json {
     }
 
     fn result(&mut self, checked: &Checked) -> io::Result<()> {
-        let Checked { input, block, check, verdict } = checked;
+        let Checked { input, block, check, verdict, triviality } = checked;
         let (property, k) = match &check.property {
             Property::Weak(k) => ("weak", Some(k)),
             Property::Strong(k) => ("strong", Some(k)),
@@ -104,6 +106,7 @@ impl Report for Json {
             property,
             k: RawValue::from_string(k.to_owned())?,
             verdict: verdict.word(),
+            trivial: triviality.is_some(),
             witness: match verdict {
                 Verdict::Leak(witness) => Some(Witness::of(&block.model, witness)),
                 _ => None,

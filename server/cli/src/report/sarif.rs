@@ -47,7 +47,7 @@ impl Report for Sarif {
     }
 
     fn result(&mut self, checked: &Checked) -> io::Result<()> {
-        let Checked { input, block, check, verdict } = checked;
+        let Checked { input, block, check, verdict, .. } = checked;
         let place = Place::of(input, &input.analysis.code_at(block.line_of(check)));
         if let Verdict::Leak(witness) = verdict {
             let leak = leak(&input.analysis, block, check, witness);

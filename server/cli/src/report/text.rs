@@ -11,7 +11,6 @@ use kso_analysis::{Limits, Verdict};
 use kso_verify::Witness;
 
 use super::Report;
-use crate::Status;
 use crate::check::Checked;
 use crate::problem::{Problem, print_all};
 
@@ -20,19 +19,22 @@ const SHOWN_MOVES: usize = 8;
 /// An explanation needs a system's product, which the verdict may have done without.
 const EXPLAINING: Limits = Limits { time: Duration::from_secs(2), memory_mib: 256 };
 
+const TALLIED: [&str; 4] = ["holding", "holding trivially", "leaking", "undecided"];
+
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 
 pub struct Text {
     limits: Limits,
-    statuses: Vec<Status>,
+    /// For each check, its place in [`TALLIED`].
+    outcomes: Vec<usize>,
     /// The last witness explained, and its check.
     explained: Option<(Arc<Witness>, String)>,
 }
 
 impl Text {
     pub fn new(limits: Limits) -> Self {
-        Self { limits: limits.at_most(EXPLAINING), statuses: Vec::new(), explained: None }
+        Self { limits: limits.at_most(EXPLAINING), outcomes: Vec::new(), explained: None }
     }
 
     fn explain(
@@ -92,19 +94,23 @@ fn path(start: &str, moves: &[Move]) -> String {
 
 /// The verdict in one line.
 pub fn headline(checked: &Checked) -> String {
-    let Checked { input, block, check, verdict } = checked;
+    let Checked { input, block, check, verdict, triviality } = checked;
     let (colour, sign, claim) = match verdict {
-        Verdict::Opaque { up_to, exact } => {
-            (AnsiColor::Green, '✓', format!("is {}", check.holding(*up_to, *exact)))
-        }
+        Verdict::Opaque { up_to, exact } => match triviality {
+            Some(why) => {
+                let claim = format!("is {}, as {}", check.adjective(), why.cause());
+                (AnsiColor::Yellow, "✓ trivially:", claim)
+            }
+            None => (AnsiColor::Green, "✓", format!("is {}", check.holding(*up_to, *exact))),
+        },
         Verdict::Leak(_) => {
-            (AnsiColor::Red, '✗', format!("leaks: it is not {}", check.adjective()))
+            (AnsiColor::Red, "✗", format!("leaks: it is not {}", check.adjective()))
         }
         Verdict::Undecided { .. } => {
             let reason = checked.reason().unwrap_or_default();
             (
                 AnsiColor::Yellow,
-                '?',
+                "?",
                 format!("is undecided (unknown) for {}: {reason}", check.noun()),
             )
         }
@@ -121,7 +127,11 @@ impl Report for Text {
 
     fn result(&mut self, checked: &Checked) -> io::Result<()> {
         let mut out = anstream::stdout().lock();
-        self.statuses.push(checked.status());
+        self.outcomes.push(match checked.verdict {
+            Verdict::Opaque { .. } => usize::from(checked.triviality.is_some()),
+            Verdict::Leak(_) => 2,
+            Verdict::Undecided { .. } => 3,
+        });
         writeln!(out, "{}", headline(checked))?;
         let Verdict::Leak(witness) = &checked.verdict else { return Ok(()) };
         if let Some((_, check)) =
@@ -134,22 +144,18 @@ impl Report for Text {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        if self.statuses.len() < 2 {
+        if self.outcomes.len() < 2 {
             return Ok(());
         }
-        let kinds = [
-            (Status::Fine, "holding"),
-            (Status::Failed, "leaking"),
-            (Status::Undecided, "undecided"),
-        ];
-        let tallies =
-            kinds.map(|(kind, word)| (self.statuses.iter().filter(|&&s| s == kind).count(), word));
-        let tallies: Vec<_> =
-            tallies.iter().filter(|(n, _)| *n > 0).map(|(n, word)| format!("{n} {word}")).collect();
+        let tally = |(kind, word)| {
+            let number = self.outcomes.iter().filter(|&&outcome| outcome == kind).count();
+            (number > 0).then(|| format!("{number} {word}"))
+        };
+        let tallies: Vec<_> = TALLIED.into_iter().enumerate().filter_map(tally).collect();
         writeln!(
             anstream::stdout(),
             "{}: {}",
-            count(self.statuses.len(), "check"),
+            count(self.outcomes.len(), "check"),
             tallies.join(", ")
         )
     }

@@ -13,7 +13,7 @@ use tower_lsp::lsp_types::*;
 
 use super::CancelOnDrop;
 use super::verdicts::{FIND_REPAIRS, Target};
-use crate::convert::View;
+use crate::convert::{View, workspace_edit};
 use crate::search;
 use crate::server::{Server, off_thread};
 
@@ -60,10 +60,9 @@ impl Offers {
         let analysis = self.view.analysis();
         let mut actions = Vec::new();
         for diagnostic in analysis.diagnostics.iter().filter(|d| lines.contains(&d.location.line)) {
-            let fixes = diagnostic.fixes.iter();
-            actions.extend(
-                fixes.map(|fix| self.action(fix.title.clone(), &fix.edits, diagnostic, true)),
-            );
+            actions.extend(diagnostic.fixes.iter().enumerate().map(|(rank, fix)| {
+                self.action(fix.title.clone(), &fix.edits, diagnostic, rank == 0)
+            }));
         }
         let checks = analysis
             .blocks
@@ -135,7 +134,7 @@ impl Offers {
             title,
             kind: Some(CodeActionKind::QUICKFIX),
             diagnostics: Some(vec![self.view.diagnostic(mends)]),
-            edit: Some(self.view.workspace_edit(edits)),
+            edit: Some(workspace_edit(vec![self.view.file_edits(edits)], self.view.can)),
             is_preferred: is_best.then_some(true),
             ..CodeAction::default()
         }

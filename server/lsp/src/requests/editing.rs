@@ -1,12 +1,10 @@
-//! Completion, rename, formatting and semantic tokens.
+//! Completion, formatting and semantic tokens.
 
 use kso_analysis::editor::{self, CompletionKind, HighlightKind};
 use kso_analysis::{self as kso, Edit};
 use kso_automata::Secrecy;
-use tower_lsp::jsonrpc::Result;
 use tower_lsp::lsp_types::*;
 
-use super::failed;
 use crate::convert::View;
 
 pub fn completion(view: &View, position: Position) -> Option<CompletionResponse> {
@@ -32,19 +30,6 @@ pub fn completion(view: &View, position: Position) -> Option<CompletionResponse>
         is_incomplete: found.truncated,
         items: items.collect(),
     }))
-}
-
-pub fn prepare_rename(view: &View, position: Position) -> Result<Option<PrepareRenameResponse>> {
-    let found = editor::prepare_rename(view.analysis(), view.cursor(position)).map_err(failed)?;
-    Ok(found.map(|(span, placeholder)| PrepareRenameResponse::RangeWithPlaceholder {
-        range: view.span(position.line, span),
-        placeholder,
-    }))
-}
-
-pub fn rename(view: &View, position: Position, name: &str) -> Result<WorkspaceEdit> {
-    let edits = editor::rename(view.analysis(), view.cursor(position), name).map_err(failed)?;
-    Ok(view.workspace_edit(&edits))
 }
 
 /// One edit for each run of lines that change, so that the cursor stays where it is.

@@ -4,7 +4,9 @@ pub mod actions;
 pub mod editing;
 pub mod navigation;
 pub mod panel;
+pub mod rename;
 pub mod verdicts;
+mod workspace;
 
 use std::sync::Arc;
 use std::time::Duration;

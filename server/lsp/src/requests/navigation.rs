@@ -5,21 +5,18 @@ use std::sync::Arc;
 
 use kso_analysis::editor::{self, Item, ItemKind};
 use kso_analysis::phrase::show;
-use kso_analysis::{Additions, Analysis, Files, identity, readable_format};
-use kso_automata::Cancel;
-use kso_formats::Format;
+use kso_analysis::{Additions, Analysis, Files, identity};
 use kso_syntax::Tree;
 use tower_lsp::lsp_types::*;
-use walkdir::{DirEntry, WalkDir};
 
 use super::CancelOnDrop;
+use super::workspace::model_files;
 use crate::convert::{Encoding, View, file_uri};
 use crate::server::{Server, off_thread};
 
 const MAX_DOCUMENT_SYMBOLS: usize = 2000;
 const MAX_WORKSPACE_SYMBOLS: usize = 500;
-/// How much of the workspace is searched beyond the open documents.
-const MAX_WORKSPACE_ENTRIES: usize = 50_000;
+/// How much text is searched for symbols beyond the open documents.
 const MAX_WORKSPACE_BYTES: u64 = 16 << 20;
 
 pub fn definition(view: &View, position: Position) -> GotoDefinitionResponse {
@@ -151,9 +148,13 @@ pub async fn workspace_symbols(server: &Arc<Server>, query: String) -> Vec<Symbo
             flat_symbols(analysis, uri, encoding, &query, MAX_WORKSPACE_SYMBOLS)
         };
         let in_open = views.iter().flat_map(|view| find(view.analysis(), &view.uri));
-        let closed = model_files(&server, &cancel)
-            .into_iter()
-            .filter(|path| !open.contains(&identity(path)));
+        let mut room = MAX_WORKSPACE_BYTES;
+        let fits = |path: &PathBuf| {
+            let left = path.metadata().ok().and_then(|metadata| room.checked_sub(metadata.len()));
+            left.map(|left| room = left).is_some()
+        };
+        let closed = model_files(&server, &cancel).into_iter().filter(fits);
+        let closed = closed.filter(|path| !open.contains(&identity(path)));
         let in_closed = closed.take_while(|_| !cancel.is_cancelled()).filter_map(|path| {
             let tree = Arc::new(Tree::parse(&server.buffers.read(&path).ok()?.text));
             // Without a path it reads no relative import, which its own symbols do not need.
@@ -163,27 +164,4 @@ pub async fn workspace_symbols(server: &Arc<Server>, query: String) -> Vec<Symbo
         in_open.chain(in_closed.flatten()).take(MAX_WORKSPACE_SYMBOLS).collect()
     })
     .await
-}
-
-fn model_files(server: &Server, cancel: &Cancel) -> Vec<PathBuf> {
-    let is_own = |entry: &DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0 || !(name.starts_with('.') || name == "node_modules" || name == "target")
-    };
-    let folders = server.folders.lock().clone();
-    let entries = folders.iter().flat_map(|folder| {
-        WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_own)
-    });
-    let entries =
-        entries.take(MAX_WORKSPACE_ENTRIES).take_while(|_| !cancel.is_cancelled()).flatten();
-    let mut room = MAX_WORKSPACE_BYTES;
-    let fits = |entry: &DirEntry| {
-        let left = entry.metadata().ok().and_then(|metadata| room.checked_sub(metadata.len()));
-        left.map(|left| room = left).is_some()
-    };
-    entries
-        .filter(|entry| readable_format(entry.path()) == Some(Format::Kso))
-        .filter(fits)
-        .map(DirEntry::into_path)
-        .collect()
 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kso_analysis::editor::{self, Action, Lens};
+use kso_analysis::editor::{self, Action, Findings, Lens, LensStyle};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
+use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
+use super::failed;
 use crate::convert::View;
 use crate::search;
 use crate::server::{Server, off_thread};
@@ -32,26 +33,50 @@ pub struct Target {
 }
 
 pub async fn lenses(server: &Arc<Server>, uri: &Url) -> Option<Vec<CodeLens>> {
+    let style = LensStyle { with_runs: server.settings().run_lenses, with_proofs: true };
+    of_newest(server, uri, move |view, findings| code_lenses(view, findings, style)).await
+}
+
+/// `kso/verdicts`
+pub async fn all(server: &Arc<Server>, uri: &Url) -> Result<Value> {
+    let style = LensStyle { with_runs: server.settings().run_lenses, with_proofs: false };
+    let answer = of_newest(server, uri, move |view, findings| {
+        json!({
+            "version": view.snapshot.version,
+            "checks": editor::standings(view.analysis(), findings),
+            "models": editor::summaries(view.analysis(), findings),
+            "lenses": code_lenses(view, findings, style),
+        })
+    });
+    answer.await.ok_or_else(|| failed("this document is not open"))
+}
+
+/// An answer that is true of the text as it stands when it is returned.
+async fn of_newest<T: Send + 'static>(
+    server: &Arc<Server>,
+    uri: &Url,
+    answer: impl Fn(&View, &[Findings]) -> T + Copy + Send + 'static,
+) -> Option<T> {
     let grace =
         if server.client.can().lens_refresh { search::GRACE } else { GRACE_WITHOUT_REFRESH };
     loop {
         let (view, findings) = server.latest(uri, grace).await?;
-        let (snapshot, with_runs) = (view.snapshot.clone(), server.settings().run_lenses);
-        let lenses = off_thread(move || {
-            let mut lenses = editor::lenses(view.analysis(), &findings, with_runs);
-            let failure = view.snapshot.failure.as_ref();
-            lenses.extend(failure.map(|why| Lens {
-                line: 0,
-                title: format!("? not verified: {why}"),
-                action: None,
-            }));
-            lenses.into_iter().filter_map(|each| lens(&view, each)).collect()
-        });
-        let lenses = lenses.await;
+        let snapshot = view.snapshot.clone();
+        let answer = off_thread(move || answer(&view, &findings)).await;
         if snapshot.is_current() {
-            return Some(lenses);
+            return Some(answer);
         }
     }
+}
+
+fn code_lenses(view: &View, findings: &[Findings], style: LensStyle) -> Vec<CodeLens> {
+    let mut lenses = editor::lenses(view.analysis(), findings, style);
+    lenses.extend(view.snapshot.failure.as_ref().map(|why| Lens {
+        line: 0,
+        title: format!("? not verified: {why}"),
+        action: None,
+    }));
+    lenses.into_iter().filter_map(|each| lens(view, each)).collect()
 }
 
 fn lens(view: &View, Lens { line, title, action }: Lens) -> Option<CodeLens> {
