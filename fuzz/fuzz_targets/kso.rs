@@ -4,10 +4,11 @@
 
 use std::time::Duration;
 
-use kso_analysis::{Analysis, Position, apply, editor, export::export};
 use kso_automata::Budget;
+use kso_explain::export::export;
 use kso_formats::{Format, View, decode};
 use kso_fuzz::{analyse, meaning};
+use kso_model::{Analysis, Position, apply};
 use kso_syntax::{Tree, format_text};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -36,19 +37,19 @@ fn check_diagnostics(analysis: &Analysis) {
 
 fn use_editor(analysis: &Analysis, pick: usize) {
     let lines = analysis.tree.lines();
-    editor::dimming(analysis);
-    editor::folds(analysis);
-    editor::outline(analysis, 100, |_| true);
-    editor::highlights(analysis, 0..lines.len() as u32);
+    kso_ide::dimming(analysis);
+    kso_ide::folds(analysis);
+    kso_ide::outline(analysis, 100, |_| true);
+    kso_ide::highlights(analysis, 0..lines.len() as u32);
     let line = pick % lines.len();
     let text = lines[line].text();
     for column in text.char_indices().map(|(at, _)| at).chain([text.len()]).take(30) {
         let position = Position { line: line as u32, column: column as u32 };
-        editor::completions(analysis, position);
-        editor::definition(analysis, position);
-        editor::references(analysis, position, true);
+        kso_ide::completions(analysis, position);
+        kso_ide::definition(analysis, position);
+        kso_ide::references(analysis, position, true);
         if column == pick % 30
-            && let Ok(edits) = editor::rename(&[analysis], position, "a new name")
+            && let Ok(edits) = kso_ide::rename(&[analysis], position, "a new name")
         {
             let renamed = analyse(apply(&analysis.tree, &edits[0]), None);
             assert!(analysis.has_errors() || !renamed.has_errors(), "{:?}", renamed.diagnostics);

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use kso_analysis::{Additions, Analysis, Files, Source, Unreadable};
+use kso_model::{Additions, Analysis, Files, Source, Unreadable};
 use kso_syntax::Tree;
 
 struct Folder;

@@ -125,3 +125,22 @@ fn closing_clears_the_diagnostics() {
     editor.wait(|message| message["params"] == json!({"uri": URI, "diagnostics": []}));
     assert_eq!(editor.document("codeLens", json!({})), Value::Null);
 }
+
+#[test]
+fn the_log_is_quiet_until_it_is_asked_for_or_a_budget_ends() {
+    let log_of = |settings: serde_json::Value, text: &str, line| {
+        let folder = crate::support::Folder::with(&[]);
+        let log = std::fs::File::create(folder.path("log")).unwrap();
+        let mut editor = Editor::logging(json!({"initializationOptions": settings}), log.into());
+        editor.open("untitled:a", text);
+        editor.verdict(line);
+        editor.settled_lenses();
+        String::from_utf8(folder.read("log")).unwrap()
+    };
+    let (vault, line) = (crate::support::models::VAULT, crate::support::models::VAULT_CHECK);
+    assert_eq!(log_of(json!({}), vault, line), "");
+    let log = log_of(json!({"logLevel": "debug"}), vault, line);
+    assert!(log.contains("analysed") && log.contains("search=\"Vault: strong inf\""), "{log}");
+    let log = log_of(json!({"timeoutSeconds": 0.05}), &crate::support::models::hard("H"), 1);
+    assert!(log.contains("undecided: the time limit of 0.05 s ran out"), "{log}");
+}

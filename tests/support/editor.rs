@@ -56,12 +56,18 @@ fn read_message(output: &mut impl BufRead) -> Option<Value> {
 }
 
 impl Editor {
-    pub fn start(mut initialize: Value) -> Self {
+    pub fn start(initialize: Value) -> Self {
+        Self::logging(initialize, Stdio::null())
+    }
+
+    pub fn logging(mut initialize: Value, log: Stdio) -> Self {
         let mut command = Command::new(super::KSO);
         let mut child = command
             .args(["lsp", "--stdio"])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
+            .stderr(log)
+            .env_remove("KSO_LOG")
             .spawn()
             .unwrap();
         let (input, mut output) =

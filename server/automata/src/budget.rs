@@ -12,6 +12,32 @@ pub enum Stop {
     Memory,
 }
 
+/// What a search may spend.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Limits {
+    pub time: Duration,
+    pub memory_mib: usize,
+}
+
+impl Limits {
+    pub fn budget(self) -> Budget {
+        Budget::new(self.time, self.memory_mib.saturating_mul(1 << 20))
+    }
+
+    pub fn at_most(self, other: Self) -> Self {
+        Self { time: self.time.min(other.time), memory_mib: self.memory_mib.min(other.memory_mib) }
+    }
+
+    /// Which limit `stop` met.
+    pub fn explain(self, stop: Stop) -> String {
+        match stop {
+            Stop::Time => format!("the time limit of {} s ran out", self.time.as_secs_f64()),
+            Stop::Memory => format!("the memory limit of {} MiB ran out", self.memory_mib),
+            Stop::Cancelled => "the search was cancelled".to_owned(),
+        }
+    }
+}
+
 /// Stops every computation whose budget holds a clone of it.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);

@@ -13,10 +13,11 @@ mod packing;
 mod plant;
 mod reduction;
 mod rows;
+mod size;
 mod system;
 
 pub use automaton::{Automaton, Edge, Secrecy, Transition};
-pub use budget::{Budget, Cancel, Meter, Progress, Stop};
+pub use budget::{Budget, Cancel, Limits, Meter, Progress, Stop};
 pub use bulk::Bulk;
 pub use compose::{Composer, Product, compose};
 pub use estimator::Estimator;
@@ -27,4 +28,5 @@ pub use observer::{Observer, SubsetAutomaton, observer, observer_up_to, projecte
 pub use plant::Plant;
 pub use reduction::{Derived, Origin, normalization, strong_to_weak};
 pub use rows::Rows;
+pub use size::Size;
 pub use system::{Component, Condition, System};

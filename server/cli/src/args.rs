@@ -5,9 +5,10 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use kso_analysis::export::{FORMATS, VIEWS, choose};
-use kso_analysis::{Additions, Limits};
+use kso_automata::Limits;
+use kso_explain::export::{FORMATS, VIEWS, choose};
 use kso_formats::{Format, View};
+use kso_model::Additions;
 use kso_syntax::{Bound, nfc};
 use kso_verify::Engine;
 

@@ -1,39 +1,15 @@
 //! `kso check`
 
-use std::cmp::Reverse;
 use std::io;
-use std::time::Instant;
 
-use kso_analysis::phrase::show;
-use kso_analysis::{Block, Check, Knowledge, Limits, Triviality, Verdict};
 use kso_syntax::Property;
-use kso_verify::{Engine, Question, reaches_secret, verify};
 
+use crate::Status;
 use crate::args::{CheckArgs, CheckFormat};
 use crate::input::Input;
-use crate::problem::{Problem, worst};
+use crate::problem::worst;
 use crate::report::{Json, Report, Sarif, Text};
-use crate::{Status, progress};
-
-/// One check with its verdict.
-pub struct Checked<'a> {
-    pub input: &'a Input,
-    pub block: &'a Block,
-    pub check: &'a Check,
-    pub verdict: Verdict,
-    /// Why it holds, if it does so only trivially.
-    pub triviality: Option<Triviality>,
-}
-
-impl Checked<'_> {
-    pub fn status(&self) -> Status {
-        match self.verdict {
-            Verdict::Opaque { .. } => Status::Fine,
-            Verdict::Leak(_) => Status::Failed,
-            Verdict::Undecided { .. } => Status::Undecided,
-        }
-    }
-}
+use crate::search::{Search, plan};
 
 pub fn run(args: &CheckArgs) -> io::Result<Status> {
     let limits = args.spending.limits();
@@ -72,66 +48,4 @@ pub fn run(args: &CheckArgs) -> io::Result<Status> {
     }
     report.finish()?;
     Ok(status)
-}
-
-/// The checks to run, and everything that is wrong with the file.
-pub fn plan<'a>(
-    input: &'a Input,
-    asked: &[Property],
-) -> (Vec<(&'a Block, Vec<Check>)>, Vec<Problem>) {
-    let (plan, refusals) = input.analysis.plan(&input.source, asked);
-    let mut problems = input.problems();
-    problems.extend(refusals.iter().map(|refusal| Problem::of(input, refusal)));
-    (plan, problems)
-}
-
-pub struct Search {
-    pub engine: Engine,
-    pub first_leak: bool,
-    pub limits: Limits,
-}
-
-impl Search {
-    /// The largest k goes first: if it is decided, so are all the others.
-    pub fn all<'a>(
-        &self,
-        input: &'a Input,
-        block: &'a Block,
-        checks: &'a [Check],
-    ) -> Vec<Checked<'a>> {
-        let Some(plant) = block.plant() else { return Vec::new() };
-        let mut knowledge: [Knowledge; 3] = Default::default();
-        let started = Instant::now();
-        let mut order: Vec<_> = checks.iter().collect();
-        order.sort_by_key(|check| Reverse(check.k()));
-        for check in order {
-            let (notion, k) = (check.notion(), check.k());
-            let known = &mut knowledge[notion as usize];
-            if if self.first_leak { known.verdict(k).is_none() } else { known.wants_search(k) } {
-                let question =
-                    Question { notion, k, first_leak: self.first_leak, engine: self.engine };
-                let (budget, title) = (
-                    self.limits.budget(),
-                    format!("{}: {}", show(&block.model.name), check.noun()),
-                );
-                let outcome = progress::showing(&title, budget.progress(), || {
-                    verify(&plant, &question, &budget)
-                });
-                known.learn(k, self.limits, outcome);
-            }
-        }
-        // Verdicts that needed the product leave the time to look through it for the secret.
-        let budget = self.limits.budget().within(started.elapsed());
-        let mut reached = [None; 3];
-        let checked = checks.iter().map(|check| {
-            let (notion, at) = (check.notion(), check.notion() as usize);
-            let verdict = knowledge[at].verdict(check.k()).expect("each k has been searched for");
-            let look =
-                || *reached[at].get_or_insert_with(|| reaches_secret(&plant, notion, &budget).ok());
-            let holds = matches!(verdict, Verdict::Opaque { .. });
-            let triviality = holds.then(|| block.model.triviality(notion, look)).flatten();
-            Checked { input, block, check, verdict, triviality }
-        });
-        checked.collect()
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use kso_analysis::export::export;
+use kso_explain::export::export;
 
 use crate::Status;
 use crate::args::ConvertArgs;

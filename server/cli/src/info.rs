@@ -2,8 +2,8 @@
 
 use std::io;
 
-use kso_analysis::Size;
-use kso_analysis::phrase::show;
+use kso_automata::Size;
+use kso_model::wording::show;
 use serde::Serialize;
 
 use crate::args::{InfoArgs, ReportFormat};
@@ -22,8 +22,19 @@ struct Info {
 #[derive(Serialize)]
 struct Counted {
     name: String,
-    #[serde(flatten)]
+    #[serde(flatten, with = "Counts")]
     size: Size,
+}
+
+#[derive(Serialize)]
+#[serde(remote = "Size")]
+struct Counts {
+    states: usize,
+    events: usize,
+    transitions: usize,
+    initial: usize,
+    unobservable: usize,
+    secret: usize,
 }
 
 pub fn run(args: &InfoArgs) -> io::Result<Status> {
@@ -45,13 +56,13 @@ pub fn run(args: &InfoArgs) -> io::Result<Status> {
                             limits.explain(stop)
                         );
                         let title = input.analysis.title(block);
-                        let warning = kso_analysis::Diagnostic::new(
-                            kso_analysis::Severity::Warning,
+                        let warning = kso_model::Diagnostic::new(
+                            kso_model::Severity::Warning,
                             "too-large",
                             title,
                             message,
                         );
-                        info.diagnostics.push(Problem::of(&input, &warning));
+                        info.diagnostics.push(input.problem(&warning));
                         status = Status::Undecided;
                     }
                 }

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
-use kso_analysis::phrase::{code, list};
-use kso_analysis::{Analysis, Block, Disk, Files, Source, read_source, readable_format};
 use kso_formats::Format;
+use kso_model::wording::{code, list};
+use kso_model::{Analysis, Block, Diagnostic, Disk, Files, Source, read_source, readable_format};
 use kso_syntax::nfc;
 
 use crate::args::Reading;
@@ -45,7 +45,11 @@ impl Input {
     }
 
     pub fn problems(&self) -> Vec<Problem> {
-        self.analysis.diagnostics.iter().map(|diagnostic| Problem::of(self, diagnostic)).collect()
+        self.analysis.diagnostics.iter().map(|diagnostic| self.problem(diagnostic)).collect()
+    }
+
+    pub fn problem(&self, diagnostic: &Diagnostic) -> Problem {
+        Problem::of(&self.source, &self.analysis, diagnostic)
     }
 
     /// The model of this name, or else the only one that is no component of another.

@@ -11,6 +11,8 @@ mod problem;
 mod progress;
 mod repair;
 mod report;
+mod search;
+mod status;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -18,17 +20,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use args::{Cli, Command};
-
-/// The worst that happened; later ones are worse.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Status {
-    #[default]
-    Fine,
-    Undecided,
-    /// A leak, a file that `fmt --check` would change, or a server that ends without `shutdown`.
-    Failed,
-    Error,
-}
+use status::Status;
 
 /// What a shell reports for a process that a closed pipe has ended.
 const CLOSED_PIPE: u8 = 141;

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use kso_analysis::explain::{Observation, observe};
-use kso_analysis::phrase::{list, show};
+use kso_explain::{Observation, observe};
+use kso_model::wording::{list, show};
 use serde::Serialize;
 
 use crate::Status;

@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-use kso_analysis::{Diagnostic, Location, Severity, Unreadable};
+use kso_model::{Analysis, Diagnostic, Location, Severity, Source, Unreadable};
 use serde::Serialize;
 
 use crate::Status;
-use crate::input::Input;
 
 /// How much of a long line is shown after the place.
 const CONTEXT_BYTES: usize = 200;
@@ -40,8 +40,8 @@ pub struct Problem {
 }
 
 impl Place {
-    pub fn of(input: &Input, location: &Location) -> Self {
-        let source = location.file.as_ref().unwrap_or(&input.source);
+    pub fn of(source: &Arc<Source>, location: &Location) -> Self {
+        let source = location.file.as_ref().unwrap_or(source);
         let before =
             source.line(location.line).get(..location.span.start as usize).unwrap_or_default();
         Self {
@@ -76,13 +76,13 @@ impl Problem {
         problem
     }
 
-    pub fn of(input: &Input, diagnostic: &Diagnostic) -> Self {
+    pub fn of(source: &Arc<Source>, analysis: &Analysis, diagnostic: &Diagnostic) -> Self {
         let location = &diagnostic.location;
-        let line = input.analysis.line_text(location);
+        let line = analysis.line_text(location);
         let is_whole_file = location.line == 0 && location.span.end == 0;
         let fix = diagnostic.fixes.first().filter(|_| !diagnostic.message.contains("did you mean"));
         Self {
-            place: Place::of(input, location),
+            place: Place::of(source, location),
             severity: match diagnostic.severity {
                 Severity::Error => "error",
                 Severity::Warning => "warning",
@@ -92,7 +92,7 @@ impl Problem {
             message: diagnostic.message.clone(),
             excerpt: (!is_whole_file && location.span.start < FARTHEST_SHOWN)
                 .then(|| excerpt(line, location.span.range())),
-            related: diagnostic.related.iter().map(|(at, _)| Place::of(input, at)).collect(),
+            related: diagnostic.related.iter().map(|(at, _)| Place::of(source, at)).collect(),
             help: fix
                 .and_then(|fix| Some(format!("{}: {}", fix.title, fix.edits.first()?.text.trim()))),
         }

@@ -3,18 +3,19 @@
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
-use kso_analysis::repair::{Leak, Repairs, repairs};
-use kso_analysis::{Disk, Edit, Limits, Position, Source, Verdict};
+use kso_automata::Limits;
 use kso_formats::Format;
+use kso_mend::{Leak, Repairs, repairs};
+use kso_model::{Disk, Edit, Position, Source};
 use kso_syntax::split_lines;
-use kso_verify::Engine;
+use kso_verify::{Engine, Verdict};
 use similar::TextDiff;
 
 use crate::args::{Reading, RepairArgs};
-use crate::check::{Search, plan};
 use crate::input::Input;
 use crate::problem::{Problem, print_all};
 use crate::report::headline;
+use crate::search::{Search, plan};
 use crate::{Status, progress};
 
 pub fn run(args: &RepairArgs) -> io::Result<Status> {

@@ -8,7 +8,7 @@ use kso_syntax::{in_quotes, quote};
 use crate::Written;
 use crate::losses::{Losses, alias, unused_events};
 use crate::message::cite;
-use crate::names::Namer;
+use crate::namer::Namer;
 
 const WIDTH: usize = 100;
 

@@ -10,7 +10,7 @@ mod imported;
 mod kso;
 mod losses;
 mod message;
-mod names;
+mod namer;
 mod view;
 
 use kso_automata::NamedAutomaton;

@@ -6,7 +6,7 @@ use kso_automata::{EventId, NamedAutomaton, Secrecy};
 
 use crate::Written;
 use crate::message::cite;
-use crate::names::Namer;
+use crate::namer::Namer;
 
 pub struct Losses<'a> {
     model: &'a NamedAutomaton,

@@ -8,7 +8,7 @@ use kso_automata::{
 };
 
 use crate::message::{cite, counted};
-use crate::names::Namer;
+use crate::namer::Namer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum View {

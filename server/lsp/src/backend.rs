@@ -8,6 +8,7 @@ use tower_lsp::lsp_types::*;
 use tower_lsp::{LanguageServer, LspService};
 
 use crate::client::Abilities;
+use crate::publish;
 use crate::requests::{actions, editing, navigation, panel, rename, verdicts};
 use crate::server::Server;
 
@@ -163,7 +164,10 @@ impl LanguageServer for Backend {
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
-        self.0.open(params.text_document);
+        let document = self.0.open(params.text_document);
+        if document.is_kso {
+            tokio::spawn(publish::follow(self.0.clone(), document));
+        }
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {

@@ -10,7 +10,7 @@ use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::Response;
 use tower_lsp::lsp_types::ClientCapabilities;
 
-use crate::convert::Encoding;
+use crate::encoding::Encoding;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Abilities {
@@ -88,7 +88,7 @@ impl Client {
         self.abilities.get().copied().unwrap_or_default()
     }
 
-    pub fn fresh_id(&self) -> i64 {
+    fn fresh_id(&self) -> i64 {
         self.next_id.fetch_add(1, Relaxed)
     }
 

@@ -1,23 +1,27 @@
-//! An open document: its text now, and the analysis of each version that somebody asks about.
+//! An open document, which takes each edit from the text to the analysis and on to the scheduler.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::Duration;
 
-use kso_analysis::repair::Repairs;
-use kso_analysis::{Additions, Analysis, identity};
-use kso_automata::Cancel;
-use kso_syntax::Tree;
+use kso_automata::{Cancel, Limits};
+use kso_model::{Findings, identity};
+use kso_schedule::{Pending, Pool, Scheduler, off_thread};
 use parking_lot::Mutex;
-use rustc_hash::FxHashMap;
-use tokio::sync::{OnceCell, SetOnce, watch};
-use tokio::time::Instant;
-use tower_lsp::lsp_types::Url;
+use tokio::sync::watch;
+use tokio::time::{Instant, timeout_at};
+use tower_lsp::lsp_types::{TextDocumentItem, Url};
 
+use crate::buffers::Buffers;
 use crate::heap::TrimOnDrop;
-use crate::search::{Ledger, Searches, Subject};
-use crate::server::Server;
+use crate::history::History;
+use crate::revision::{Analyser, Analyst, Revision, Snapshot};
 use crate::text::Text;
+
+/// How long after an analysis its verdicts are waited for before "verifying" is shown.
+pub const GRACE: Duration = Duration::from_millis(60);
+/// The same for what only a model's header shows.
+const HEADER_GRACE: Duration = Duration::from_millis(4);
 
 pub struct Document {
     pub uri: Url,
@@ -26,85 +30,38 @@ pub struct Document {
     /// Other tools' files are open only to be imported.
     pub is_kso: bool,
     pub text: Mutex<Text>,
-    pub searches: Mutex<Searches>,
+    pub scheduler: Scheduler,
     pub closed: Cancel,
     revision: Mutex<Arc<Revision>>,
     analyst: Arc<tokio::sync::Mutex<Analyst>>,
+    history: Mutex<History>,
     /// Signals a new revision, a search's result, or the end.
     changes: watch::Sender<()>,
     _trim: TrimOnDrop,
 }
 
-/// An edit makes a new one, and so does a change to an imported file.
-pub struct Revision {
-    pub version: i32,
-    tree: Result<Arc<Tree>, String>,
-    line_end: &'static str,
-    superseded: Cancel,
-    /// Comes before the snapshot, and only for syntax errors in a large block.
-    pub sketch: SetOnce<Arc<Snapshot>>,
-    snapshot: OnceCell<Arc<Snapshot>>,
-}
-
-pub struct Snapshot {
-    pub version: i32,
-    pub line_end: &'static str,
-    pub analysis: Analysis,
-    /// For each block; `None` if it has errors.
-    pub subjects: Vec<Option<Subject>>,
-    /// Why the analysis is that of an empty text.
-    pub failure: Option<String>,
-    pub superseded: Cancel,
-    pub ready_at: Instant,
-    /// By the line of the check.
-    pub repairs: Mutex<FxHashMap<u32, Arc<Repairs>>>,
-}
-
-/// What one analysis hands to the next.
-#[derive(Default)]
-struct Analyst {
-    previous: Option<Arc<Snapshot>>,
-    ledger: Ledger,
-}
-
-impl Revision {
-    fn of(text: &Text, version: i32) -> Arc<Self> {
-        Arc::new(Self {
-            version,
-            tree: text.tree().cloned().ok_or_else(|| text.trouble().unwrap_or_default()),
-            line_end: text.line_end(),
-            superseded: Cancel::default(),
-            sketch: SetOnce::new(),
-            snapshot: OnceCell::new(),
-        })
-    }
-
-    /// `None` until it has been analysed.
-    pub fn snapshot(&self) -> Option<&Arc<Snapshot>> {
-        self.snapshot.get()
-    }
-}
-
-impl Snapshot {
-    pub fn is_current(&self) -> bool {
-        !self.superseded.is_cancelled()
-    }
-}
-
 impl Document {
-    pub fn new(uri: Url, version: i32, text: &str, is_kso: bool) -> Self {
-        let path = uri.to_file_path().ok().filter(|_| uri.scheme() == "file");
-        let text = Text::new(text, is_kso);
+    pub fn new(
+        item: TextDocumentItem,
+        is_kso: bool,
+        buffers: Arc<Buffers>,
+        analyser: Arc<Analyser>,
+        pool: Arc<Pool>,
+    ) -> Self {
+        let path = item.uri.to_file_path().ok().filter(|_| item.uri.scheme() == "file");
+        let (text, changes) = (Text::new(&item.text, is_kso), watch::Sender::new(()));
+        let news = changes.clone();
         Self {
-            uri,
-            file: path.map(|path| (path.clone(), identity(&path))),
+            uri: item.uri,
+            file: path.as_ref().map(|path| (path.clone(), identity(path))),
             is_kso,
-            revision: Mutex::new(Revision::of(&text, version)),
+            revision: Mutex::new(Revision::of(&text, item.version)),
             text: Mutex::new(text),
-            searches: Mutex::default(),
+            scheduler: Scheduler::new(pool, move || news.send_replace(())),
             closed: Cancel::default(),
-            analyst: Arc::default(),
-            changes: watch::Sender::new(()),
+            analyst: Arc::new(Analyst::new(path, buffers, analyser).into()),
+            history: Mutex::default(),
+            changes,
             _trim: TrimOnDrop,
         }
     }
@@ -123,6 +80,7 @@ impl Document {
 
     pub fn close(&self) {
         self.closed.cancel();
+        self.scheduler.close();
         self.revision.lock().superseded.cancel();
         self.signal();
     }
@@ -136,57 +94,36 @@ impl Document {
     }
 
     /// Analyses `revision` once, off the protocol's thread.
-    pub async fn analyse(&self, server: &Arc<Server>, revision: Arc<Revision>) -> Arc<Snapshot> {
+    pub async fn analyse(&self, revision: Arc<Revision>) -> Arc<Snapshot> {
         let analyse = || async {
-            let mut analyst = self.analyst.clone().lock_owned().await;
-            let (server, revision) = (server.clone(), revision.clone());
-            let path = self.file.as_ref().map(|(path, _)| path.clone());
-            crate::server::off_thread(move || analyst.analyse(&server, &revision, path)).await
+            let (mut analyst, revision) =
+                (self.analyst.clone().lock_owned().await, revision.clone());
+            off_thread(move || analyst.analyse(&revision)).await
         };
         revision.snapshot.get_or_init(analyse).await.clone()
     }
-}
 
-impl Analyst {
-    fn analyse(
-        &mut self,
-        server: &Server,
-        revision: &Revision,
-        path: Option<PathBuf>,
-    ) -> Arc<Snapshot> {
-        let (previous, path) = (self.previous.clone(), path.as_deref());
-        let earlier = previous.as_ref().map(|previous| &previous.analysis);
-        let analyse =
-            |tree| Analysis::new(tree, path, &server.buffers, &Additions::default(), earlier);
-        let mut snapshot = |analysis: Analysis, failure| {
-            Arc::new(Snapshot {
-                version: revision.version,
-                line_end: revision.line_end,
-                subjects: self.ledger.subjects(&analysis, previous.as_deref()),
-                analysis,
-                failure,
-                superseded: revision.superseded.clone(),
-                ready_at: Instant::now(),
-                repairs: Mutex::default(),
-            })
-        };
-        let attempt = revision.tree.clone().and_then(|tree| {
-            let analysed = catch_unwind(AssertUnwindSafe(|| {
-                if let Some(sketch) = Analysis::sketch(tree.clone(), path, &server.buffers, earlier)
-                {
-                    let _ = revision.sketch.set(snapshot(sketch, None));
-                }
-                (server.workers.analyse)(&|| analyse(tree.clone()))
-            }));
-            analysed.map_err(crate::server::internal_error)
-        });
-        let snapshot = match attempt {
-            Ok(analysis) => snapshot(analysis, None),
-            Err(why) => snapshot(analyse(Arc::new(Tree::parse(""))), Some(why)),
-        };
-        // Freeing a large version takes a while, which the new one should not wait for.
-        self.previous = Some(snapshot.clone());
-        tokio::task::spawn_blocking(move || drop(previous));
-        snapshot
+    /// Starts the searches that `snapshot` needs, and returns as soon as they are done, `grace` is
+    /// over, or the document has changed.
+    pub async fn settle(&self, snapshot: &Snapshot, limits: impl Fn() -> Limits, grace: Duration) {
+        let mut changes = self.subscribe();
+        while snapshot.is_current() {
+            let pending = self.scheduler.schedule(&self.history.lock().update(snapshot), limits());
+            let grace = match pending {
+                Pending::Nothing => return,
+                Pending::Summaries => grace.min(HEADER_GRACE),
+                Pending::Checks => grace,
+            };
+            let deadline = snapshot.ready_at + grace;
+            if Instant::now() >= deadline || timeout_at(deadline, changes.changed()).await.is_err()
+            {
+                return;
+            }
+        }
+    }
+
+    /// For each block.
+    pub fn findings(&self, snapshot: &Snapshot) -> Vec<Findings> {
+        self.history.lock().findings(snapshot)
     }
 }

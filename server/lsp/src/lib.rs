@@ -1,4 +1,4 @@
-//! The language server: documents, scheduling, and conversion to and from the protocol.
+//! The language server: documents, and conversion to and from the protocol.
 //!
 //! One thread runs the protocol and never waits for anything; analyses and searches run on others.
 
@@ -7,10 +7,14 @@ mod buffers;
 mod client;
 mod convert;
 mod document;
+mod encoding;
 mod heap;
+mod history;
+mod log;
+mod progress;
 mod publish;
 mod requests;
-mod search;
+mod revision;
 mod server;
 mod settings;
 #[cfg(test)]
@@ -20,7 +24,7 @@ mod transport;
 mod watch;
 
 // For the fuzz target of the edit path.
-pub use {convert::Encoding, text::Text};
+pub use {encoding::Encoding, text::Text};
 
 /// Serves standard input and output until `exit`, the end of the input, or the editor's death.
 /// Returns whether `shutdown` came first.

@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use kso_analysis::editor::{Findings, Status, dimming, leaks};
-use kso_analysis::{Diagnostic, Location, Severity};
+use kso_explain::leaks;
+use kso_ide::{Status, dimming};
+use kso_model::{Diagnostic, Findings, Location, Severity};
+use kso_schedule::off_thread;
 use serde_json::{Value, json};
 use tokio::time::Instant;
 
 use crate::convert::View;
-use crate::document::Document;
-use crate::search;
-use crate::server::{Server, off_thread};
+use crate::document::{Document, GRACE};
+use crate::server::Server;
 
 /// Runs for as long as the document is open, and sleeps while nothing changes.
 pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
@@ -21,13 +22,13 @@ pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
         let revision = document.revision();
         let view =
             |snapshot| View { uri: document.uri.clone(), snapshot, can: server.client.can() };
-        let mut analysed = std::pin::pin!(document.analyse(&server, revision.clone()));
+        let mut analysed = std::pin::pin!(document.analyse(revision.clone()));
         let view = view(tokio::select! {
             biased;
             snapshot = &mut analysed => snapshot,
-            sketch = revision.sketch.wait() => {
+            preview = revision.preview.wait() => {
                 // Another request may be waiting for this very analysis, so it is kept going.
-                tokio::join!(analysed, shown.publish(&server, &document, view(sketch.clone()))).0
+                tokio::join!(analysed, shown.publish(&server, &document, view(preview.clone()))).0
             }
         });
         if !view.snapshot.is_current() {
@@ -38,8 +39,8 @@ pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
             continue;
         }
         // Waiting a moment for quick verdicts keeps a leak from blinking off and on. Errors do not wait.
-        let grace = if view.analysis().has_errors() { Default::default() } else { search::GRACE };
-        search::settle(&server, &document, &view.snapshot, grace).await;
+        let grace = if view.analysis().has_errors() { Default::default() } else { GRACE };
+        document.settle(&view.snapshot, || server.settings().limits, grace).await;
         changes.mark_unchanged();
         let started = Instant::now();
         if shown.publish(&server, &document, view).await {
@@ -62,7 +63,7 @@ struct Report {
     version: Option<i32>,
 }
 
-fn report(view: &View, findings: &[Findings], failures: &[(usize, String)]) -> Report {
+fn report(view: &View, findings: &[Findings]) -> Report {
     let analysis = view.analysis();
     let error =
         |location, message| Diagnostic::new(Severity::Error, "not-verified", location, message);
@@ -72,9 +73,9 @@ fn report(view: &View, findings: &[Findings], failures: &[(usize, String)]) -> R
             format!("this document is not verified: {why}"),
         )
     });
-    let single = failures
-        .iter()
-        .map(|(block, why)| error(analysis.title(&analysis.blocks[*block]), why.clone()));
+    let single = analysis.blocks.iter().zip(findings).filter_map(|(block, findings)| {
+        Some(error(analysis.title(block), findings.failure.clone()?))
+    });
     let mut found: Vec<_> = whole.chain(single).collect();
     let mut status = Status::of(analysis, findings);
     status.errors += found.len();
@@ -92,7 +93,7 @@ struct Shown {
     news: u64,
     /// When the last snapshot was made, which tells it from the next.
     snapshot: Option<Instant>,
-    models: Vec<std::sync::Weak<kso_analysis::Model>>,
+    models: Vec<std::sync::Weak<kso_model::Model>>,
 }
 
 impl Shown {
@@ -100,12 +101,10 @@ impl Shown {
         self.snapshot.replace(view.snapshot.ready_at) != Some(view.snapshot.ready_at)
     }
 
-    fn watch_imports(&self, server: &Arc<Server>, view: &View) -> bool {
-        server.watches.update(
-            server,
-            &view.uri,
-            view.analysis().dependencies().map(Path::to_owned).collect(),
-        )
+    fn watch_imports(&self, server: &Server, view: &View) -> bool {
+        server
+            .watches
+            .update(&view.uri, view.analysis().dependencies().map(Path::to_owned).collect())
     }
 
     /// Returns whether `view` was still current.
@@ -113,11 +112,10 @@ impl Shown {
         if !view.snapshot.is_current() {
             return false;
         }
-        let (findings, failures) =
-            (search::findings(document, &view.snapshot), search::failures(&view.snapshot));
-        let news = document.searches.lock().news();
+        // The news first: whatever comes in between is then told again.
+        let (news, findings) = (document.scheduler.news(), document.findings(&view.snapshot));
         let reporter = view.clone();
-        let report = off_thread(move || report(&reporter, &findings, &failures)).await;
+        let report = off_thread(move || report(&reporter, &findings)).await;
         let is_current = view.snapshot.is_current();
         if is_current {
             self.update(server, &view, report, news);

@@ -1,35 +1,34 @@
 //! The server's state, and what happens to it when documents, files and settings change.
 
-use std::any::Any;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use dashmap::DashMap;
-use kso_analysis::{Analysis, readable_format};
-use kso_automata::{Budget, Plant};
 use kso_formats::Format;
-use kso_verify::{Outcome, Question};
+use kso_model::readable_format;
+use kso_schedule::{Pool, Verifier};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
 use tokio::sync::Notify;
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, TextDocumentItem, Url};
+use tracing::{error, info};
 
 use crate::buffers::Buffers;
 use crate::client::Client;
 use crate::document::Document;
-use crate::publish;
-use crate::search::Lanes;
+use crate::revision::Analyser;
 use crate::settings::Settings;
 use crate::watch::Watches;
+use crate::{log, progress};
 
 pub struct Server {
-    pub client: Client,
+    pub client: Arc<Client>,
     /// No guard on it is ever held across an `await`: users clone the `Arc`.
     documents: DashMap<Url, Arc<Document>>,
-    pub buffers: Buffers,
+    pub buffers: Arc<Buffers>,
     pub watches: Watches,
-    pub lanes: Lanes,
-    pub workers: Workers,
+    analyser: Arc<Analyser>,
+    pool: Arc<Pool>,
     pub folders: Mutex<Vec<PathBuf>>,
     settings: Mutex<Settings>,
     pub quit: Notify,
@@ -42,45 +41,24 @@ pub struct Workers {
     pub verify: Arc<Verifier>,
 }
 
-type Analyser = dyn Fn(&dyn Fn() -> Analysis) -> Analysis + Send + Sync;
-type Verifier = dyn Fn(&Plant, &Question, &Budget) -> Outcome + Send + Sync;
-
 impl Default for Workers {
     fn default() -> Self {
         Self { analyse: Arc::new(|analyse| analyse()), verify: Arc::new(kso_verify::verify) }
     }
 }
 
-/// Runs `work` on another thread. A panic there goes on here.
-pub async fn off_thread<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> T {
-    match tokio::task::spawn_blocking(work).await.map_err(|error| error.try_into_panic()) {
-        Ok(result) => result,
-        Err(Ok(panic)) => std::panic::resume_unwind(panic),
-        // The runtime is shutting down.
-        Err(Err(_)) => std::future::pending().await,
-    }
-}
-
-pub fn internal_error(panic: Box<dyn Any + Send>) -> String {
-    let text = panic
-        .downcast_ref::<String>()
-        .map(String::as_str)
-        .or(panic.downcast_ref::<&str>().copied());
-    format!(
-        "kso met an internal error ({}); please report it with this file",
-        text.unwrap_or("no details")
-    )
-}
-
 impl Server {
     pub fn new(client: Client, workers: Workers) -> Self {
+        let client = Arc::new(client);
+        let editor = client.clone();
+        let pool = Pool::new(workers.verify, move |search| progress::announce(&editor, search));
         Self {
             client,
             documents: DashMap::new(),
-            buffers: Buffers::default(),
+            buffers: Arc::default(),
             watches: Watches::default(),
-            lanes: Lanes::default(),
-            workers,
+            analyser: workers.analyse,
+            pool: Arc::new(pool),
             folders: Mutex::default(),
             settings: Mutex::default(),
             quit: Notify::new(),
@@ -104,18 +82,18 @@ impl Server {
             .collect()
     }
 
-    pub fn open(self: &Arc<Self>, item: TextDocumentItem) {
+    pub fn open(&self, item: TextDocumentItem) -> Arc<Document> {
+        info!(uri = %item.uri, bytes = item.text.len(), "opened");
         let is_foreign =
             matches!(readable_format(item.uri.path().as_ref()), Some(Format::Fsm | Format::Gen));
         let is_kso = !is_foreign && !item.language_id.starts_with("kso-");
-        let document = Arc::new(Document::new(item.uri.clone(), item.version, &item.text, is_kso));
-        if let Some(replaced) = self.documents.insert(item.uri, document.clone()) {
+        let (buffers, analyser) = (self.buffers.clone(), self.analyser.clone());
+        let document = Arc::new(Document::new(item, is_kso, buffers, analyser, self.pool.clone()));
+        if let Some(replaced) = self.documents.insert(document.uri.clone(), document.clone()) {
             replaced.close();
         }
         self.share(&document);
-        if is_kso {
-            tokio::spawn(publish::follow(self.clone(), document));
-        }
+        document
     }
 
     pub fn change(&self, params: &DidChangeTextDocumentParams) {
@@ -143,13 +121,14 @@ impl Server {
             suspects.retain(is_named);
         }
         for document in suspects {
+            error!(uri = %document.uri, "a change could not be read");
             document.text.lock().lose_track();
             document.revise(None);
             self.share(&document);
         }
     }
 
-    pub fn close(self: &Arc<Self>, uri: &Url) {
+    pub fn close(&self, uri: &Url) {
         let Some((_, document)) = self.documents.remove(uri) else { return };
         document.close();
         if let Some((_, identity)) = &document.file {
@@ -159,7 +138,7 @@ impl Server {
         if document.is_kso {
             self.client
                 .notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
-            self.watches.update(self, uri, Vec::new());
+            self.watches.update(uri, Vec::new());
         }
     }
 
@@ -186,7 +165,8 @@ impl Server {
         for document in self.documents().iter().filter(|document| Some(&document.uri) != except) {
             let revision = document.revision();
             if revision
-                .snapshot()
+                .snapshot
+                .get()
                 .is_none_or(|snapshot| snapshot.analysis.dependencies().next().is_some())
             {
                 document.revise(None);
@@ -196,6 +176,8 @@ impl Server {
 
     pub fn configure(&self, value: &Value) {
         let (settings, bad) = Settings::read(value);
+        log::set_level(settings.log_level);
+        info!(version = env!("CARGO_PKG_VERSION"), ?settings, "configured");
         if !bad.is_empty() {
             self.client.warn(&format!(
                 "kso uses the default for {}: the value is not valid.",

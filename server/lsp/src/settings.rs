@@ -2,13 +2,17 @@
 
 use std::time::Duration;
 
-use kso_analysis::Limits;
+use kso_automata::Limits;
 use serde_json::Value;
+use tracing::level_filters::LevelFilter;
+
+use crate::log;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
     pub limits: Limits,
     pub run_lenses: bool,
+    pub log_level: LevelFilter,
 }
 
 impl Default for Settings {
@@ -16,6 +20,7 @@ impl Default for Settings {
         Self {
             limits: Limits { time: Duration::from_secs(10), memory_mib: 2048 },
             run_lenses: true,
+            log_level: log::default_level(),
         }
     }
 }
@@ -40,6 +45,9 @@ impl Settings {
             positive(given).map(|mib| settings.limits.memory_mib = mib.ceil() as usize)
         });
         read("runLenses", &mut |given| given.as_bool().map(|shown| settings.run_lenses = shown));
+        read("logLevel", &mut |given| {
+            given.as_str()?.parse().ok().map(|level| settings.log_level = level)
+        });
         (settings, bad)
     }
 }

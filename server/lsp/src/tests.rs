@@ -11,7 +11,7 @@ use kso_verify::{Outcome, Question};
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::{Position, Range, TextDocumentContentChangeEvent};
 
-use crate::convert::Encoding;
+use crate::encoding::Encoding;
 use crate::server::Workers;
 use crate::text::Text;
 use crate::transport::{Frame, read_frame, serve};

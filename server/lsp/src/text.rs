@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use kso_analysis::check_size;
+use kso_model::check_size;
 use kso_syntax::Tree;
 use ropey::Rope;
 use tower_lsp::lsp_types::{Position, TextDocumentContentChangeEvent};
 
-use crate::convert::Encoding;
+use crate::encoding::Encoding;
 
 pub struct Text {
     rope: Rope,

@@ -2,21 +2,20 @@
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Weak};
+use std::sync::Arc;
 
-use kso_analysis::identity;
+use kso_model::identity;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use parking_lot::Mutex;
 use tokio::sync::Notify;
 use tower_lsp::lsp_types::Url;
-
-use crate::server::Server;
 
 #[derive(Default)]
 pub struct Watches {
     state: Mutex<State>,
     /// The files and the folders on the way to them; shared with the watcher's thread.
     paths: Arc<Mutex<BTreeSet<PathBuf>>>,
+    pub changed: Arc<Notify>,
 }
 
 #[derive(Default)]
@@ -28,7 +27,7 @@ struct State {
 
 impl Watches {
     /// Returns whether a folder is newly watched: a change just before that may have been missed.
-    pub fn update(&self, server: &Arc<Server>, uri: &Url, files: Vec<PathBuf>) -> bool {
+    pub fn update(&self, uri: &Url, files: Vec<PathBuf>) -> bool {
         let mut state = self.state.lock();
         let had_some = match files.is_empty() {
             true => state.wanted.remove(uri).is_some(),
@@ -51,7 +50,7 @@ impl Watches {
             return false;
         }
         if state.watcher.is_none() {
-            state.watcher = self.start(Arc::downgrade(server));
+            state.watcher = self.start();
         }
         // Where watching fails, the editor's watcher and the check before each lens remain.
         let before = std::mem::replace(&mut state.folders, folders.clone());
@@ -64,9 +63,8 @@ impl Watches {
             > 0
     }
 
-    fn start(&self, server: Weak<Server>) -> Option<RecommendedWatcher> {
-        let changed = Arc::new(Notify::new());
-        let (paths, signal) = (self.paths.clone(), changed.clone());
+    fn start(&self) -> Option<RecommendedWatcher> {
+        let (paths, signal) = (self.paths.clone(), self.changed.clone());
         let watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
             let matters = |event: Event| {
                 let is_ours = event.need_rescan()
@@ -77,15 +75,7 @@ impl Watches {
                 signal.notify_one();
             }
         });
-        let watcher = watcher.ok()?;
-        tokio::spawn(async move {
-            loop {
-                changed.notified().await;
-                let Some(server) = server.upgrade() else { break };
-                server.files_changed();
-            }
-        });
-        Some(watcher)
+        watcher.ok()
     }
 }
 

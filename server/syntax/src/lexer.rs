@@ -119,3 +119,9 @@ fn quoted(bytes: &[u8], mut at: usize) -> (TokenKind, usize) {
     }
     (TokenKind::Unterminated, bytes.len())
 }
+
+/// The line without its indentation and comment.
+pub(crate) fn code_span(text: &str) -> Span {
+    let spans = tokens(text).filter(|token| token.kind != TokenKind::Comment).map(|t| t.span);
+    spans.reduce(|all, next| Span { start: all.start, end: next.end }).unwrap_or_default()
+}

@@ -3,23 +3,27 @@
 //! A line means the same wherever it stands, so an edit reparses only the lines that it touches.
 //! Parsing never fails: a broken line keeps what could be understood, and one error.
 
+mod error;
 mod format;
+mod habits;
 mod lexer;
 mod line;
-mod mend;
 mod name;
 mod outline;
 mod parser;
+mod span;
 mod statement;
 mod suggest;
 mod tree;
 
+pub use error::{LineFix, SyntaxError};
 pub use format::{format_lines, format_text};
 pub use lexer::{Token, TokenKind, tokens};
-pub use line::{Line, LineFix, Span, SyntaxError};
+pub use line::Line;
 pub use name::{in_quotes, nfc, quote, unquote};
 pub use outline::{BlockLines, Outline};
 pub use parser::MAX_NESTING;
+pub use span::Span;
 pub use statement::{Bound, Expression, Header, ListKind, Name, Property, Role, Statement};
 pub use suggest::nearest;
 pub use tree::{Tree, split_lines};

@@ -1,57 +1,12 @@
 //! One parsed line.
 
 use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::Arc;
 
 use compact_str::CompactString;
 
-use crate::lexer::{TokenKind, tokens};
-use crate::{Name, Statement, mend, parser};
-
-/// Bytes within one line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Span {
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    #[inline]
-    pub fn new(start: usize, end: usize) -> Self {
-        Self { start: start as u32, end: end as u32 }
-    }
-
-    #[inline]
-    pub fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-
-    #[inline]
-    pub fn of(self, text: &str) -> &str {
-        &text[self.range()]
-    }
-
-    /// A cursor at either end touches the span too.
-    pub fn touches(self, column: u32) -> bool {
-        self.start <= column && column <= self.end
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SyntaxError {
-    pub span: Span,
-    pub message: String,
-    pub fix: Option<LineFix>,
-}
-
-/// Replaces `span` of the error's line with `text`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct LineFix {
-    pub title: String,
-    pub span: Span,
-    pub text: String,
-}
+use crate::lexer::{TokenKind, code_span, tokens};
+use crate::{Name, Span, Statement, SyntaxError, habits, parser};
 
 /// Immutable and cheap to clone, so that versions of a document share their lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -68,7 +23,7 @@ impl Line {
     /// `text` holds no line end.
     pub fn parse(text: &str) -> Self {
         let (statement, error) = parser::parse(text);
-        let error = error.map(|error| Box::new(mend::name_the_cause(text, &statement, *error)));
+        let error = error.map(|error| Box::new(habits::name_the_cause(text, &statement, *error)));
         Self(Arc::new(Parsed { text: text.into(), statement, error }))
     }
 
@@ -116,9 +71,4 @@ impl Line {
     pub fn is_shared_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
     }
-}
-
-pub(crate) fn code_span(text: &str) -> Span {
-    let spans = tokens(text).filter(|token| token.kind != TokenKind::Comment).map(|t| t.span);
-    spans.reduce(|all, next| Span { start: all.start, end: next.end }).unwrap_or_default()
 }

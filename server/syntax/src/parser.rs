@@ -3,8 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::lexer::TokenKind::{self, *};
-use crate::lexer::{Token, next_token, tokens};
-use crate::line::code_span;
+use crate::lexer::{Token, code_span, next_token, tokens};
 use crate::{
     Expression, Header, LineFix, ListKind, Name, Property, Span, Statement, SyntaxError, nearest,
 };

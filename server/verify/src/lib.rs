@@ -1,6 +1,7 @@
 //! Decides opacity and finds witnesses.
 
 mod fast;
+mod knowledge;
 mod ledger;
 mod paper;
 mod question;
@@ -10,6 +11,7 @@ mod structure;
 
 use kso_automata::{Budget, Plant, Secrecy};
 
+pub use knowledge::{Knowledge, Verdict};
 use ledger::Ledger;
 pub use question::{Engine, INFINITY, Notion, Outcome, Question, Run, Witness};
 pub use reach::reaches_secret;

@@ -15,6 +15,10 @@ pub enum Notion {
     Initial,
 }
 
+impl Notion {
+    pub const ALL: [Self; 3] = [Self::Weak, Self::Strong, Self::Initial];
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Engine {
     #[default]

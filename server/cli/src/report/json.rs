@@ -2,14 +2,15 @@
 
 use std::io;
 
-use kso_analysis::{Model, Verdict};
+use kso_model::Model;
 use kso_syntax::{Bound, Property};
+use kso_verify::Verdict;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
 use super::{Report, VERSION, print_json};
-use crate::check::Checked;
 use crate::problem::Problem;
+use crate::search::Checked;
 
 #[derive(Serialize)]
 pub struct Json {

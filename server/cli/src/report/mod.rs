@@ -6,16 +6,15 @@ mod text;
 
 use std::io::{self, BufWriter, Write};
 
-use kso_analysis::Verdict;
-use kso_verify::Notion;
+use kso_verify::{Notion, Verdict};
 use serde::Serialize;
+
+use crate::problem::Problem;
+use crate::search::Checked;
 
 pub use json::Json;
 pub use sarif::Sarif;
 pub use text::{Text, headline, print_table};
-
-use crate::check::Checked;
-use crate::problem::Problem;
 
 /// Of every JSON report.
 pub const VERSION: u32 = 1;

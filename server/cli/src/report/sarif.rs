@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 use std::io;
 use std::path::Path;
 
-use kso_analysis::Verdict;
-use kso_analysis::editor::leak;
-use kso_analysis::phrase::show;
+use kso_explain::leak;
+use kso_model::wording::show;
+use kso_verify::Verdict;
 use serde_json::{Value, json};
 use url::Url;
 
 use super::{Report, print_json};
-use crate::check::Checked;
 use crate::problem::{Place, Problem};
+use crate::search::Checked;
 
 #[derive(Default)]
 pub struct Sarif {
@@ -48,11 +48,11 @@ impl Report for Sarif {
 
     fn result(&mut self, checked: &Checked) -> io::Result<()> {
         let Checked { input, block, check, verdict, .. } = checked;
-        let place = Place::of(input, &input.analysis.code_at(block.line_of(check)));
+        let place = Place::of(&input.source, &input.analysis.code_at(block.line_of(check)));
         if let Verdict::Leak(witness) = verdict {
             let leak = leak(&input.analysis, block, check, witness);
             let flow = leak.related.iter().map(|(at, text)| {
-                let mut step = location(&Place::of(input, at));
+                let mut step = location(&Place::of(&input.source, at));
                 step["message"] = message(text);
                 json!({"location": step})
             });

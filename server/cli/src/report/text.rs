@@ -5,14 +5,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
-use kso_analysis::explain::{Move, story};
-use kso_analysis::phrase::{count, observation, show};
-use kso_analysis::{Limits, Verdict};
-use kso_verify::Witness;
+use kso_automata::Limits;
+use kso_explain::phrase::{holding, observation};
+use kso_explain::{Move, story};
+use kso_model::wording::{count, show};
+use kso_verify::{Verdict, Witness};
 
 use super::Report;
-use crate::check::Checked;
 use crate::problem::{Problem, print_all};
+use crate::search::Checked;
 
 const SHOWN_STEPS: usize = 30;
 const SHOWN_MOVES: usize = 8;
@@ -101,7 +102,7 @@ pub fn headline(checked: &Checked) -> String {
                 let claim = format!("is {}, as {}", check.adjective(), why.cause());
                 (AnsiColor::Yellow, "✓ trivially:", claim)
             }
-            None => (AnsiColor::Green, "✓", format!("is {}", check.holding(*up_to, *exact))),
+            None => (AnsiColor::Green, "✓", format!("is {}", holding(check, *up_to, *exact))),
         },
         Verdict::Leak(_) => {
             (AnsiColor::Red, "✗", format!("leaks: it is not {}", check.adjective()))

@@ -1,8 +1,7 @@
 //! The alphabet, and which of its events are observable.
 
-use super::lexer::{Tag, Token, hexadecimal};
-use super::read::{Reader, checked};
-use super::sections::{CONTROLLABILITY, OTHER_FLAGS};
+use super::lexer::{Tag, Token, checked, hexadecimal};
+use super::sections::{CONTROLLABILITY, OTHER_FLAGS, Reader};
 use crate::message::cite;
 use crate::{Message, Place};
 

@@ -289,3 +289,14 @@ fn entity(name: &str) -> Option<char> {
         }
     }
 }
+
+/// `name`, if a state or an event can be called that.
+pub fn checked<T: AsRef<str>>(name: T, place: Place) -> Result<T, Message> {
+    match name.as_ref() {
+        "" => Err(place.says("a name cannot be empty")),
+        text if text.contains(char::is_control) => {
+            Err(place.says("a name cannot hold a tab, a line end or another control character"))
+        }
+        _ => Ok(name),
+    }
+}

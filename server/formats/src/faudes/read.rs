@@ -1,6 +1,7 @@
 //! The outline of a generator: its wrapper, its name and the order of its sections.
 
 use super::lexer::{Lexer, Tag, Token};
+use super::sections::Reader;
 use super::state_table::StateTable;
 use crate::imported::Draft;
 use crate::{Imported, Message, Place};
@@ -16,10 +17,10 @@ pub fn read_gen(text: &str) -> Result<Imported, Message> {
         }
         Ok((_, place)) | Err(Message { place, .. }) => return Err(place.says(not_a_model)),
     };
-    let mut reader =
-        Reader { lexer, draft: Draft::default(), states: StateTable::default(), seen: Vec::new() };
-    reader.generator(&root)?;
-    if !reader.has_seen(Part::Transitions) {
+    let mut reader = Reader { lexer, draft: Draft::default(), states: StateTable::default() };
+    let mut seen = Seen::default();
+    reader.generator(&root, &mut seen)?;
+    if seen.place_of(Part::Transitions).is_none() {
         return Err(root.place.says("the generator has no <TransRel> section"));
     }
     reader.trailer()?;
@@ -55,15 +56,18 @@ impl Part {
     }
 }
 
-pub struct Reader<'a> {
-    pub lexer: Lexer<'a>,
-    pub draft: Draft,
-    pub states: StateTable<'a>,
-    seen: Vec<(Part, Place)>,
+/// Where each part of the generator has started.
+#[derive(Default)]
+struct Seen(Vec<(Part, Place)>);
+
+impl Seen {
+    fn place_of(&self, part: Part) -> Option<Place> {
+        self.0.iter().find(|(seen, _)| *seen == part).map(|&(_, place)| place)
+    }
 }
 
 impl Reader<'_> {
-    fn generator(&mut self, tag: &Tag) -> Result<(), Message> {
+    fn generator(&mut self, tag: &Tag, seen: &mut Seen) -> Result<(), Message> {
         let name = match self.lexer.next()? {
             (Token::Name(name), _) => Some(name),
             (Token::Number(name), _) => Some(name.into()),
@@ -78,25 +82,25 @@ impl Reader<'_> {
         loop {
             match self.lexer.next()? {
                 (Token::Close, _) => return Ok(()),
-                (Token::Open(section), _) => self.section(&section, tag)?,
+                (Token::Open(section), _) => self.section(&section, tag, seen)?,
                 (_, place) => return Err(place.says("expected a section, such as <TransRel>")),
             }
         }
     }
 
-    fn section(&mut self, tag: &Tag, parent: &Tag) -> Result<(), Message> {
+    fn section(&mut self, tag: &Tag, parent: &Tag, seen: &mut Seen) -> Result<(), Message> {
         let Some(part) = Part::of(tag) else {
             return self.skip_section(tag);
         };
         let name = tag.name;
-        if let Some((_, first)) = self.seen.iter().find(|(seen, _)| *seen == part) {
+        if let Some(first) = seen.place_of(part) {
             let line = first.line_number();
             return Err(tag.place.says(format!("<{name}> repeats the section of line {line}")));
         }
-        let too_late = self.has_seen(Part::Transitions);
-        self.seen.push((part, tag.place));
+        let too_late = seen.place_of(Part::Transitions).is_some();
+        seen.0.push((part, tag.place));
         match part {
-            Part::Wrapped if parent.is("cGenerator") => self.generator(tag),
+            Part::Wrapped if parent.is("cGenerator") => self.generator(tag, seen),
             Part::Wrapped => Err(tag.place.says("a generator cannot hold another")),
             Part::Alphabet | Part::States if too_late => {
                 Err(tag.place.says(format!("<{name}> must come before the transitions")))
@@ -107,10 +111,6 @@ impl Reader<'_> {
             Part::Initial => self.state_set().map(|set| self.draft.initial.extend(set)),
             Part::Marked => self.state_set().map(|set| self.draft.marked.extend(set)),
         }
-    }
-
-    fn has_seen(&self, part: Part) -> bool {
-        self.seen.iter().any(|(seen, _)| *seen == part)
     }
 
     /// libFAUDES stops at the end of the generator, whatever follows.
@@ -125,16 +125,5 @@ impl Reader<'_> {
             }
         }
         Ok(())
-    }
-}
-
-/// `name`, if a state or an event can be called that.
-pub fn checked<T: AsRef<str>>(name: T, place: Place) -> Result<T, Message> {
-    match name.as_ref() {
-        "" => Err(place.says("a name cannot be empty")),
-        text if text.contains(char::is_control) => {
-            Err(place.says("a name cannot hold a tab, a line end or another control character"))
-        }
-        _ => Ok(name),
     }
 }

@@ -1,9 +1,16 @@
 //! The sections that libFAUDES's plug-ins add. Only those known to leave the runs of a generator
 //! alone are skipped: a run that cannot happen could be the cover behind an "opaque".
 
-use super::lexer::{Tag, Token};
-use super::read::Reader;
+use super::lexer::{Lexer, Tag, Token};
+use super::state_table::StateTable;
 use crate::Message;
+use crate::imported::Draft;
+
+pub struct Reader<'a> {
+    pub lexer: Lexer<'a>,
+    pub draft: Draft,
+    pub states: StateTable<'a>,
+}
 
 pub const CONTROLLABILITY: &str = "which events are controllable";
 pub const OTHER_FLAGS: &str = "flags other than observability";

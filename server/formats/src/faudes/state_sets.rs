@@ -6,8 +6,7 @@ use std::ops::RangeInclusive;
 use kso_automata::StateId;
 
 use super::lexer::{Tag, Token};
-use super::read::Reader;
-use super::sections::OTHER_FLAGS;
+use super::sections::{OTHER_FLAGS, Reader};
 use super::state_table::{Reference, index};
 use crate::imported::check_state_count;
 use crate::{Message, Place};

@@ -6,8 +6,7 @@ use std::borrow::Cow;
 use kso_automata::StateId;
 use rustc_hash::FxHashMap;
 
-use super::lexer::is_number;
-use super::read::checked;
+use super::lexer::{checked, is_number};
 use crate::imported::{Draft, check_state_count};
 use crate::message::cite;
 use crate::{Message, Place};

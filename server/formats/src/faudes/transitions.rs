@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use kso_automata::{EventId, StateId, Transition};
 
-use super::lexer::{Tag, Token};
-use super::read::{Reader, checked};
-use super::sections::OTHER_FLAGS;
+use super::lexer::{Tag, Token, checked};
+use super::sections::{OTHER_FLAGS, Reader};
 use super::state_table::Reference;
 use crate::message::cite;
 use crate::{Message, Place};

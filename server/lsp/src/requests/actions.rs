@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kso_analysis::editor::{Findings, leak};
-use kso_analysis::repair::{Kind, Leak, Repairs, repairs};
-use kso_analysis::{Block, Check, Edit};
 use kso_automata::Cancel;
+use kso_explain::leak;
+use kso_mend::{Kind, Leak, Repairs, repairs};
+use kso_model::{Block, Check, Edit, Findings};
+use kso_schedule::off_thread;
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
@@ -14,8 +15,8 @@ use tower_lsp::lsp_types::*;
 use super::CancelOnDrop;
 use super::verdicts::{FIND_REPAIRS, Target};
 use crate::convert::{View, workspace_edit};
-use crate::search;
-use crate::server::{Server, off_thread};
+use crate::document::GRACE;
+use crate::server::Server;
 
 const REPAIR_TIME: Duration = Duration::from_secs(4);
 /// Editors ask whenever the cursor moves. That is no request to search for long.
@@ -33,8 +34,7 @@ pub async fn actions(
     if !params.context.only.as_ref().is_none_or(wants_fixes) {
         return Ok(None);
     }
-    let Some((view, findings)) = server.asked(&params.text_document.uri, search::GRACE).await
-    else {
+    let Some((view, findings)) = server.asked(&params.text_document.uri, GRACE).await else {
         return Ok(None);
     };
     let is_asked = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
@@ -110,7 +110,7 @@ impl Offers {
         let budget = limits.budget().cancelled_by(&self.cancel).cancelled_by(&snapshot.superseded);
         let leak = Leak {
             analysis: &snapshot.analysis,
-            files: &self.server.buffers,
+            files: &*self.server.buffers,
             block,
             check,
             witness,
@@ -127,7 +127,7 @@ impl Offers {
         &self,
         title: String,
         edits: &[Edit],
-        mends: &kso_analysis::Diagnostic,
+        mends: &kso_model::Diagnostic,
         is_best: bool,
     ) -> CodeAction {
         CodeAction {

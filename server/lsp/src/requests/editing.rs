@@ -1,14 +1,14 @@
 //! Completion, formatting and semantic tokens.
 
-use kso_analysis::editor::{self, CompletionKind, HighlightKind};
-use kso_analysis::{self as kso, Edit};
 use kso_automata::Secrecy;
+use kso_ide::{CompletionKind, HighlightKind};
+use kso_model::{self as kso, Edit};
 use tower_lsp::lsp_types::*;
 
 use crate::convert::View;
 
 pub fn completion(view: &View, position: Position) -> Option<CompletionResponse> {
-    let found = editor::completions(view.analysis(), view.cursor(position))?;
+    let found = kso_ide::completions(view.analysis(), view.cursor(position))?;
     let range = view.span(position.line, found.span);
     let in_quotes = found.span.of(view.line(position.line)).starts_with('"');
     let items = found.items.into_iter().enumerate().map(|(rank, item)| CompletionItem {
@@ -77,7 +77,7 @@ pub fn token_legend() -> SemanticTokensLegend {
 pub fn tokens(view: &View, lines: std::ops::Range<u32>) -> SemanticTokens {
     // The previous token's line, and where it starts in bytes.
     let (mut line, mut byte) = (0, 0);
-    let data = editor::highlights(view.analysis(), lines).into_iter().map(|highlight| {
+    let data = kso_ide::highlights(view.analysis(), lines).into_iter().map(|highlight| {
         // Indices into the legend, and bits of it.
         let (token_type, token_modifiers_bitset) = match highlight.kind {
             HighlightKind::Model { is_definition } => (0, u32::from(is_definition)),

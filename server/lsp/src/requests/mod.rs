@@ -11,15 +11,15 @@ mod workspace;
 use std::sync::Arc;
 use std::time::Duration;
 
-use kso_analysis::editor::Findings;
 use kso_automata::Cancel;
+use kso_model::Findings;
+use kso_schedule::off_thread;
 use tower_lsp::jsonrpc::{Error, ErrorCode};
 use tower_lsp::lsp_types::{Position, TextDocumentPositionParams, Url};
 
 use crate::convert::View;
 use crate::document::Document;
-use crate::search;
-use crate::server::{Server, off_thread};
+use crate::server::Server;
 
 const REQUEST_FAILED: i64 = -32803;
 
@@ -46,7 +46,7 @@ impl Server {
     /// The text as it was when the request came, which is what its positions refer to.
     pub async fn view(self: &Arc<Self>, uri: &Url) -> Option<View> {
         let document = self.document(uri)?;
-        let snapshot = document.analyse(self, document.revision()).await;
+        let snapshot = document.analyse(document.revision()).await;
         Some(View { uri: uri.clone(), snapshot, can: self.client.can() })
     }
 
@@ -82,8 +82,8 @@ impl Server {
         {
             view = self.view(uri).await?;
         }
-        search::settle(self, &document, &view.snapshot, grace).await;
-        let findings = search::findings(&document, &view.snapshot);
+        document.settle(&view.snapshot, || self.settings().limits, grace).await;
+        let findings = document.findings(&view.snapshot);
         Some((view, findings))
     }
 
@@ -107,7 +107,7 @@ impl Server {
             return;
         }
         let (server, snapshot) = (self.clone(), view.snapshot.clone());
-        let is_current = off_thread(move || snapshot.analysis.is_current(&server.buffers)).await;
+        let is_current = off_thread(move || snapshot.analysis.is_current(&*server.buffers)).await;
         if !is_current && view.snapshot.is_current() {
             document.revise(None);
         }

@@ -3,16 +3,18 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use kso_analysis::editor::{self, Item, ItemKind};
-use kso_analysis::phrase::show;
-use kso_analysis::{Additions, Analysis, Files, identity};
+use kso_ide::{Item, ItemKind};
+use kso_model::wording::show;
+use kso_model::{Additions, Analysis, Files, identity};
+use kso_schedule::off_thread;
 use kso_syntax::Tree;
 use tower_lsp::lsp_types::*;
 
 use super::CancelOnDrop;
 use super::workspace::model_files;
-use crate::convert::{Encoding, View, file_uri};
-use crate::server::{Server, off_thread};
+use crate::convert::{View, file_uri};
+use crate::encoding::Encoding;
+use crate::server::Server;
 
 const MAX_DOCUMENT_SYMBOLS: usize = 2000;
 const MAX_WORKSPACE_SYMBOLS: usize = 500;
@@ -20,19 +22,19 @@ const MAX_WORKSPACE_SYMBOLS: usize = 500;
 const MAX_WORKSPACE_BYTES: u64 = 16 << 20;
 
 pub fn definition(view: &View, position: Position) -> GotoDefinitionResponse {
-    let found = editor::definition(view.analysis(), view.cursor(position));
+    let found = kso_ide::definition(view.analysis(), view.cursor(position));
     GotoDefinitionResponse::Array(
         found.iter().filter_map(|location| view.location(location)).collect(),
     )
 }
 
 pub fn references(view: &View, position: Position, with_definition: bool) -> Vec<Location> {
-    let found = editor::references(view.analysis(), view.cursor(position), with_definition);
+    let found = kso_ide::references(view.analysis(), view.cursor(position), with_definition);
     found.iter().filter_map(|location| view.location(location)).collect()
 }
 
 pub fn highlights(view: &View, position: Position) -> Vec<DocumentHighlight> {
-    let found = editor::references(view.analysis(), view.cursor(position), true);
+    let found = kso_ide::references(view.analysis(), view.cursor(position), true);
     found
         .iter()
         .map(|location| DocumentHighlight { range: view.range(location), kind: None })
@@ -41,7 +43,7 @@ pub fn highlights(view: &View, position: Position) -> Vec<DocumentHighlight> {
 
 pub fn folds(view: &View) -> Vec<FoldingRange> {
     let folds =
-        editor::folds(view.analysis()).into_iter().map(|(start_line, end_line, is_comment)| {
+        kso_ide::folds(view.analysis()).into_iter().map(|(start_line, end_line, is_comment)| {
             FoldingRange {
                 start_line,
                 end_line,
@@ -58,7 +60,7 @@ pub fn document_symbols(view: &View) -> DocumentSymbolResponse {
             flat_symbols(view.analysis(), &view.uri, view.can.encoding, "", MAX_DOCUMENT_SYMBOLS);
         return DocumentSymbolResponse::Flat(all);
     }
-    let items = editor::outline(view.analysis(), MAX_DOCUMENT_SYMBOLS, |_| true);
+    let items = kso_ide::outline(view.analysis(), MAX_DOCUMENT_SYMBOLS, |_| true);
     DocumentSymbolResponse::Nested(items.iter().map(|item| nested_symbol(view, item)).collect())
 }
 
@@ -93,9 +95,9 @@ fn flat_symbols(
     most: usize,
 ) -> Vec<SymbolInformation> {
     let query = query.to_lowercase();
-    let wanted = |name: &str| editor::matches(&query, name.chars());
+    let wanted = |name: &str| kso_ide::matches(&query, name.chars());
     let symbol = |item: &Item, container: Option<&Item>| {
-        let kso_analysis::Location { line, span, .. } = item.location;
+        let kso_model::Location { line, span, .. } = item.location;
         SymbolInformation {
             name: display_name(item),
             kind: kind(item.kind),
@@ -109,7 +111,7 @@ fn flat_symbols(
         }
     };
     let mut symbols = Vec::new();
-    for model in editor::outline(analysis, most, wanted) {
+    for model in kso_ide::outline(analysis, most, wanted) {
         symbols.extend(wanted(&model.name).then(|| symbol(&model, None)));
         symbols.extend(model.children.iter().map(|child| symbol(child, Some(&model))));
     }
@@ -158,7 +160,7 @@ pub async fn workspace_symbols(server: &Arc<Server>, query: String) -> Vec<Symbo
         let in_closed = closed.take_while(|_| !cancel.is_cancelled()).filter_map(|path| {
             let tree = Arc::new(Tree::parse(&server.buffers.read(&path).ok()?.text));
             // Without a path it reads no relative import, which its own symbols do not need.
-            let analysis = Analysis::new(tree, None, &server.buffers, &Additions::default(), None);
+            let analysis = Analysis::new(tree, None, &*server.buffers, &Additions::default(), None);
             Some(find(&analysis, &file_uri(&path)?))
         });
         in_open.chain(in_closed.flatten()).take(MAX_WORKSPACE_SYMBOLS).collect()

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kso_analysis::editor::Findings;
-use kso_analysis::explain::{self, Focus};
-use kso_analysis::export::{self, FORMATS, VIEWS, choose};
-use kso_analysis::{Additions, Analysis, Block, Files, Limits, Location, Verdict, readable_format};
-use kso_automata::Budget;
+use kso_automata::{Budget, Limits};
+use kso_explain::Focus;
+use kso_explain::export::{self, FORMATS, VIEWS, choose};
 use kso_formats::Format;
+use kso_model::{Additions, Analysis, Block, Files, Findings, Location, readable_format};
+use kso_schedule::off_thread;
+use kso_verify::Verdict;
 use serde::Deserialize;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
@@ -16,8 +17,8 @@ use tower_lsp::lsp_types::{Position, Url};
 
 use super::{CancelOnDrop, failed};
 use crate::convert::View;
-use crate::search;
-use crate::server::{Server, off_thread};
+use crate::document::GRACE;
+use crate::server::Server;
 
 /// The panel asks again after every edit, so it gets less than a check does.
 const DRAWING: Limits = Limits { time: Duration::from_secs(2), memory_mib: 128 };
@@ -56,7 +57,7 @@ async fn about_model(
     answer: fn(&Context) -> Answer,
 ) -> Result<Value> {
     let (view, findings) = server
-        .latest(&params.uri, search::GRACE)
+        .latest(&params.uri, GRACE)
         .await
         .ok_or_else(|| failed("this document is not open"))?;
     let settings = server.settings().limits;
@@ -100,7 +101,7 @@ pub async fn graph(server: &Arc<Server>, params: Params) -> Result<Value> {
         let witness = params.witness.and_then(|line| context.findings.leak(block.check_at(line)?));
         let cursor = Focus::Cursor(view.cursor(Position::new(params.line, params.character)));
         let focus = witness.as_deref().map_or(cursor, Focus::Witness);
-        let graph = explain::graph(view.analysis(), block, context.chosen_view()?, focus, &context.budget)?;
+        let graph = kso_explain::graph(view.analysis(), block, context.chosen_view()?, focus, &context.budget)?;
         // The first transition of an edge has the last word.
         let places = graph.places.iter().rev().filter_map(|(id, at)| Some((id.clone(), context.place(at)?)));
         let places: serde_json::Map<_, _> = places.collect();
@@ -126,7 +127,7 @@ pub async fn witness(server: &Arc<Server>, params: Params) -> Result<Value> {
             }
             .to_owned());
         };
-        let story = explain::story(view.analysis(), block, check, &witness, &context.budget);
+        let story = kso_explain::story(view.analysis(), block, check, &witness, &context.budget);
         let mut answer = json!(story);
         answer["line"] = json!(block.line_of(check));
         for (at, step) in story.steps.iter().enumerate() {
@@ -146,7 +147,7 @@ pub async fn observe(server: &Arc<Server>, params: Params) -> Result<Value> {
         params,
         Some(DRAWING),
         |Context { params, block, limits, budget, .. }| {
-            explain::observe(block, &params.observation, *limits, budget)
+            kso_explain::observe(block, &params.observation, *limits, budget)
                 .map(|observation| json!(observation))
         },
     )
@@ -179,10 +180,10 @@ pub async fn import(server: &Arc<Server>, params: Params) -> Result<Value> {
             .read(&path)
             .map_err(|unreadable| format!("cannot read it: {}", unreadable.cause))?;
         let mut analysis =
-            Analysis::of_file(&source, format, &server.buffers, &Additions::default());
+            Analysis::of_file(&source, format, &*server.buffers, &Additions::default());
         analysis.tolerate_no_initial_state();
         let describe =
-            |d: &kso_analysis::Diagnostic| format!("line {}: {}", d.location.line + 1, d.message);
+            |d: &kso_model::Diagnostic| format!("line {}: {}", d.location.line + 1, d.message);
         if let Some(error) = analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
             return Err(describe(error));
         }

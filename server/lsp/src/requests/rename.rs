@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use kso_analysis::editor::{self, follow_moves, imported_paths};
-use kso_analysis::{Additions, Analysis, Edit, Files, Source, identity, readable_format};
 use kso_automata::Cancel;
 use kso_formats::Format;
+use kso_ide::{follow_moves, imported_paths};
+use kso_model::{Additions, Analysis, Edit, Files, Source, identity, readable_format};
+use kso_schedule::off_thread;
 use kso_syntax::Tree;
 use rustc_hash::FxHashSet;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -15,10 +16,10 @@ use tower_lsp::lsp_types::*;
 use super::workspace::{model_files, models_beside};
 use super::{CancelOnDrop, failed};
 use crate::convert::{FileEdits, View, file_uri, workspace_edit};
-use crate::server::{Server, off_thread};
+use crate::server::Server;
 
 pub fn prepare(view: &View, position: Position) -> Result<Option<PrepareRenameResponse>> {
-    let found = editor::prepare_rename(view.analysis(), view.cursor(position)).map_err(failed)?;
+    let found = kso_ide::prepare_rename(view.analysis(), view.cursor(position)).map_err(failed)?;
     Ok(found.map(|(span, placeholder)| PrepareRenameResponse::RangeWithPlaceholder {
         range: view.span(position.line, span),
         placeholder,
@@ -35,11 +36,11 @@ pub async fn name(server: &Arc<Server>, params: RenameParams) -> Result<Option<W
         let tied = own.map(|own| tied_to(&server, own, &cancel)).unwrap_or_default();
         let analyse = |source: &Arc<Source>| {
             let (tree, path) = (Arc::new(Tree::parse(&source.text)), Some(&*source.path));
-            Analysis::new(tree, path, &server.buffers, &Additions::default(), None)
+            Analysis::new(tree, path, &*server.buffers, &Additions::default(), None)
         };
         let others: Vec<_> = tied.iter().map(analyse).collect();
         let files: Vec<_> = [view.analysis()].into_iter().chain(&others).collect();
-        let edits = editor::rename(&files, view.cursor(at.position), &new_name).map_err(failed)?;
+        let edits = kso_ide::rename(&files, view.cursor(at.position), &new_name).map_err(failed)?;
         let mut changes = vec![view.file_edits(&edits[0])];
         for (source, edits) in tied.iter().zip(&edits[1..]) {
             changes.extend(edits_of(&server, source, edits)?);

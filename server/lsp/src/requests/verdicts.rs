@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kso_analysis::editor::{self, Action, Findings, Lens, LensStyle};
+use kso_ide::{Action, Lens, LensStyle};
+use kso_model::Findings;
+use kso_schedule::off_thread;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
@@ -11,8 +13,8 @@ use tower_lsp::lsp_types::*;
 
 use super::failed;
 use crate::convert::View;
-use crate::search;
-use crate::server::{Server, off_thread};
+use crate::document::GRACE;
+use crate::server::Server;
 
 const KEEP_GOING: &str = "kso.keepGoing";
 const CANCEL_SEARCH: &str = "kso.cancelSearch";
@@ -43,8 +45,8 @@ pub async fn all(server: &Arc<Server>, uri: &Url) -> Result<Value> {
     let answer = of_newest(server, uri, move |view, findings| {
         json!({
             "version": view.snapshot.version,
-            "checks": editor::standings(view.analysis(), findings),
-            "models": editor::summaries(view.analysis(), findings),
+            "checks": kso_ide::standings(view.analysis(), findings),
+            "models": kso_ide::summaries(view.analysis(), findings),
             "lenses": code_lenses(view, findings, style),
         })
     });
@@ -57,8 +59,7 @@ async fn of_newest<T: Send + 'static>(
     uri: &Url,
     answer: impl Fn(&View, &[Findings]) -> T + Copy + Send + 'static,
 ) -> Option<T> {
-    let grace =
-        if server.client.can().lens_refresh { search::GRACE } else { GRACE_WITHOUT_REFRESH };
+    let grace = if server.client.can().lens_refresh { GRACE } else { GRACE_WITHOUT_REFRESH };
     loop {
         let (view, findings) = server.latest(uri, grace).await?;
         let snapshot = view.snapshot.clone();
@@ -70,7 +71,7 @@ async fn of_newest<T: Send + 'static>(
 }
 
 fn code_lenses(view: &View, findings: &[Findings], style: LensStyle) -> Vec<CodeLens> {
-    let mut lenses = editor::lenses(view.analysis(), findings, style);
+    let mut lenses = kso_ide::lenses(view.analysis(), findings, style);
     lenses.extend(view.snapshot.failure.as_ref().map(|why| Lens {
         line: 0,
         title: format!("? not verified: {why}"),
@@ -106,10 +107,10 @@ fn lens(view: &View, Lens { line, title, action }: Lens) -> Option<CodeLens> {
 pub async fn hover(server: &Arc<Server>, at: TextDocumentPositionParams) -> Option<Hover> {
     let position = at.position;
     let (view, findings) = server.asked(&at.text_document.uri, Duration::from_millis(5)).await?;
-    let is_busy = server.documents().iter().any(|document| document.searches.lock().is_busy());
+    let is_busy = server.documents().iter().any(|document| document.scheduler.is_busy());
     let time = if is_busy { HOVER_TIME_WHEN_BUSY } else { HOVER_TIME };
     off_thread(move || {
-        let hover = editor::hover(
+        let hover = kso_ide::hover(
             view.analysis(),
             &findings,
             view.cursor(position),
@@ -134,31 +135,23 @@ pub async fn execute(server: &Arc<Server>, params: ExecuteCommandParams) -> Resu
         return Ok(());
     };
     let chosen = line.map(|line| view.analysis().block_at(line).map(|block| block.index));
-    let is_chosen =
-        |block: &kso_analysis::Block| chosen.is_none_or(|index| index == Some(block.index));
-    let mut searches = document.searches.lock();
-    if params.command == KEEP_GOING {
-        let blocks = view.analysis().blocks.iter().filter(|block| is_chosen(block));
-        blocks.for_each(|block| searches.keep_going(&view.snapshot, block));
-    } else {
-        searches.cancel(&view.snapshot, server.settings().limits, is_chosen);
+    let goals = view.snapshot.goals();
+    for (_, goal) in goals.filter(|(block, _)| chosen.is_none_or(|at| at == Some(block.index))) {
+        match &params.command[..] {
+            KEEP_GOING => document.scheduler.keep_going(goal),
+            _ => document.scheduler.give_up(goal, server.settings().limits),
+        }
     }
-    document.signal();
     Ok(())
 }
 
 pub fn cancel_progress(server: &Server, token: &ProgressToken) {
     let &NumberOrString::Number(id) = token else { return };
     for document in server.documents() {
-        if let Some(snapshot) = document.revision().snapshot() {
-            let mut searches = document.searches.lock();
-            let blocks = searches.blocks_of(snapshot, id.into());
-            if !blocks.is_empty() {
-                searches.cancel(snapshot, server.settings().limits, |block| {
-                    blocks.contains(&block.index)
-                });
-                document.signal();
-            }
+        let (revision, scheduler) = (document.revision(), &document.scheduler);
+        let goals = revision.snapshot.get().into_iter().flat_map(|snapshot| snapshot.goals());
+        for (_, goal) in goals.filter(|(_, goal)| scheduler.serves(id, goal)) {
+            scheduler.give_up(goal, server.settings().limits);
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use kso_analysis::readable_format;
 use kso_automata::Cancel;
 use kso_formats::Format;
+use kso_model::readable_format;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::server::Server;

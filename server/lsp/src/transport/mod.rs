@@ -57,6 +57,10 @@ pub fn serve(
             let frame = tokio::select! {
                 frame = frames.recv() => frame,
                 () = server.quit.notified() => None,
+                () = server.watches.changed.notified() => {
+                    server.files_changed();
+                    continue;
+                }
             };
             match frame {
                 Some(Frame::Message(message)) if message["method"] != "exit" => {

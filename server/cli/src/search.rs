@@ -1,0 +1,96 @@
+//! Runs the checks of a file.
+
+use std::cmp::Reverse;
+use std::time::Instant;
+
+use kso_automata::Limits;
+use kso_model::wording::show;
+use kso_model::{Block, Check, Triviality};
+use kso_syntax::Property;
+use kso_verify::{Engine, Knowledge, Question, Verdict, reaches_secret, verify};
+
+use crate::input::Input;
+use crate::problem::Problem;
+use crate::{Status, progress};
+
+/// One check with its verdict.
+pub struct Checked<'a> {
+    pub input: &'a Input,
+    pub block: &'a Block,
+    pub check: &'a Check,
+    pub verdict: Verdict,
+    /// Why it holds, if it does so only trivially.
+    pub triviality: Option<Triviality>,
+}
+
+impl Checked<'_> {
+    pub fn status(&self) -> Status {
+        match self.verdict {
+            Verdict::Opaque { .. } => Status::Fine,
+            Verdict::Leak(_) => Status::Failed,
+            Verdict::Undecided { .. } => Status::Undecided,
+        }
+    }
+}
+
+/// The checks to run, and everything that is wrong with the file.
+pub fn plan<'a>(
+    input: &'a Input,
+    asked: &[Property],
+) -> (Vec<(&'a Block, Vec<Check>)>, Vec<Problem>) {
+    let (plan, refusals) = input.analysis.plan(&input.source, asked);
+    let mut problems = input.problems();
+    problems.extend(refusals.iter().map(|refusal| input.problem(refusal)));
+    (plan, problems)
+}
+
+pub struct Search {
+    pub engine: Engine,
+    pub first_leak: bool,
+    pub limits: Limits,
+}
+
+impl Search {
+    /// The largest k goes first: if it is decided, so are all the others.
+    pub fn all<'a>(
+        &self,
+        input: &'a Input,
+        block: &'a Block,
+        checks: &'a [Check],
+    ) -> Vec<Checked<'a>> {
+        let Some(plant) = block.plant() else { return Vec::new() };
+        let mut knowledge: [Knowledge; 3] = Default::default();
+        let started = Instant::now();
+        let mut order: Vec<_> = checks.iter().collect();
+        order.sort_by_key(|check| Reverse(check.k()));
+        for check in order {
+            let (notion, k) = (check.notion(), check.k());
+            let known = &mut knowledge[notion as usize];
+            if if self.first_leak { known.verdict(k).is_none() } else { known.wants_search(k) } {
+                let question =
+                    Question { notion, k, first_leak: self.first_leak, engine: self.engine };
+                let (budget, title) = (
+                    self.limits.budget(),
+                    format!("{}: {}", show(&block.model.name), check.noun()),
+                );
+                let outcome = progress::showing(&title, budget.progress(), || {
+                    verify(&plant, &question, &budget)
+                });
+                known.learn(k, self.limits, outcome);
+            }
+        }
+        // Verdicts that needed the product leave the time to look through it for the secret.
+        let budget = self.limits.budget().within(started.elapsed());
+        let mut reached = [None; 3];
+        let checked = checks.iter().map(|check| {
+            let (notion, at) = (check.notion(), check.notion() as usize);
+            let verdict = knowledge[at].verdict(check.k()).expect("each k has been searched for");
+            let look =
+                || *reached[at].get_or_insert_with(|| reaches_secret(&plant, notion, &budget).ok());
+            let holds = matches!(verdict, Verdict::Opaque { .. });
+            let triviality = holds.then(|| block.model.triviality(notion, look)).flatten();
+            Checked { input, block, check, verdict, triviality }
+        });
+        checked.collect()
+    }
+}

@@ -1,0 +1,98 @@
+//! Writes a model, or one of the paper's constructions on it, in another format.
+
+use std::sync::Arc;
+
+use kso_automata::{Budget, Stop};
+use kso_formats::{Format, View, Viewed, Written, refusal, write, write_kso};
+use kso_model::wording::show;
+use kso_model::{Block, Flat, Source, model_name};
+use kso_syntax::{in_quotes, quote};
+
+pub const VIEWS: [(&str, View); 5] = [
+    ("model", View::Model),
+    ("projected", View::Projected),
+    ("observer", View::Observer),
+    ("normalized", View::Normalized),
+    ("reduced", View::Reduced),
+];
+
+pub const FORMATS: [(&str, Format); 5] = [
+    ("kso", Format::Kso),
+    ("fsm", Format::Fsm),
+    ("gen", Format::Gen),
+    ("dot", Format::Dot),
+    ("tikz", Format::Tikz),
+];
+
+/// Looks `name` up in [`VIEWS`] or [`FORMATS`].
+pub fn choose<T: Copy>(table: &[(&str, T)], name: &str) -> Result<T, String> {
+    let found = table.iter().find(|(known, _)| *known == name).map(|&(_, value)| value);
+    let known = || table.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+    found.ok_or_else(|| format!("expected one of {}, found {}", known(), show(name)))
+}
+
+pub(crate) fn viewed<'a>(
+    block: &'a Block,
+    view: View,
+    budget: &Budget,
+) -> Result<(Flat<'a>, Viewed), String> {
+    block.verifiable()?;
+    let flat = block.model.flat(budget).map_err(|stop| {
+        let states: f64 =
+            block.model.parts().iter().map(|(_, part)| part.states.len() as f64).product();
+        match stop {
+            Stop::Cancelled => "cancelled".to_owned(),
+            _ => format!(
+                "{} is too large to compose: it may have up to {states:.1e} states",
+                show(&block.model.name)
+            ),
+        }
+    })?;
+    Ok((flat, kso_formats::view(&flat.named(), view, budget)?))
+}
+
+/// The error is a sentence for the user.
+pub fn export(
+    block: &Block,
+    view: View,
+    format: Format,
+    budget: &Budget,
+) -> Result<Written, String> {
+    let (_, viewed) = viewed(block, view, budget)?;
+    if let Some(why) = refusal(&viewed.model, format) {
+        return Err(why);
+    }
+    let checks: Vec<_> =
+        block.model.checks.iter().map(|check| check.property.to_string()).collect();
+    let mut written = match (format, view) {
+        (Format::Kso, View::Model) => write_kso(&viewed.model, &checks),
+        (Format::Fsm | Format::Gen, View::Model) if !checks.is_empty() => {
+            let mut written = write(&viewed.model, format);
+            written.losses.push(format!(
+                "The format has no checks, so these are left out: {}.",
+                checks.join(", ")
+            ));
+            written
+        }
+        _ => write(&viewed.model, format),
+    };
+    if matches!(format, Format::Kso | Format::Fsm | Format::Gen) {
+        for loss in block.model.parts().iter().flat_map(|(_, part)| part.import_losses()) {
+            if !written.losses.contains(loss) {
+                written.losses.push(loss.clone());
+            }
+        }
+    }
+    Ok(written)
+}
+
+/// A `.kso` file for the folder of `source` that imports it.
+pub fn importing(source: &Arc<Source>) -> String {
+    let file = source.path.file_name().unwrap_or_default().to_string_lossy();
+    format!(
+        "automaton {} from {} {{\n  # Name the secret states, and any more events to hide:\n  \
+         # secret …\n  # unobservable …\n  check weak inf\n  check strong inf\n}}\n",
+        quote(&model_name(source)),
+        in_quotes(&file),
+    )
+}

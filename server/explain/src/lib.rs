@@ -1,0 +1,17 @@
+//! Verdicts and models in words and pictures, in the user's own names.
+
+mod confusion;
+pub mod export;
+mod graph;
+mod leak;
+mod observe;
+pub mod phrase;
+mod states;
+mod story;
+
+pub use confusion::confusable;
+pub use graph::{Focus, Graph, graph};
+pub use leak::{leak, leak_message, leaks};
+pub use observe::{Moment, Observation, Reveals, observe};
+pub use states::{State, States, secrecy_word};
+pub use story::{Move, PartMove, Step, Story, story};

@@ -1,0 +1,82 @@
+//! The wording that the command line and the editor share.
+
+use kso_model::wording::{count, show};
+use kso_model::{Check, Model};
+use kso_verify::{INFINITY, Notion, Witness};
+
+/// Keeps the ends of an observation that is longer than `most`.
+pub fn observation(model: &Model, witness: &Witness, most: usize) -> String {
+    let labels = &witness.observation;
+    let join = |part| model.label_names(part).into_iter().map(show).collect::<Vec<_>>().join(" ");
+    if labels.is_empty() {
+        "before any event".to_owned()
+    } else if labels.len() <= most {
+        join(labels)
+    } else {
+        let (head, tail) = (&labels[..most / 2], &labels[labels.len() - most / 2..]);
+        format!("{} … {} ({} events)", join(head), join(tail), labels.len())
+    }
+}
+
+/// Where the secret was, as in "in vault, 1 step ago".
+pub fn exposure(model: &Model, notion: Notion, witness: &Witness) -> String {
+    let name = model.state_name(&witness.run.states[witness.run.secret_at]);
+    let (state, steps) = (show(&name), count(witness.delay, "step"));
+    // A bare number would read as a time.
+    let is_number = state.starts_with(|c: char| c.is_ascii_digit());
+    let place = if is_number { format!("state {state}") } else { state.to_string() };
+    match (notion, witness.delay) {
+        (Notion::Weak, 0) => format!("in {place} now"),
+        (Notion::Weak, _) => format!("in {place}, {steps} ago"),
+        (Notion::Strong, 0) => format!("in a secret state ({state}) in this step"),
+        (Notion::Strong, 1) => format!("in a secret state ({state}) within the last step"),
+        (Notion::Strong, _) => {
+            format!("in a secret state ({state}) within the last {steps}")
+        }
+        (Notion::Initial, _) => format!("started in {place}"),
+    }
+}
+
+/// What the intruder can be sure that the system is in. A neutral state gives no cover, but cannot be ruled out.
+pub(crate) fn revealed_kind(has_neutral: bool) -> &'static str {
+    if has_neutral { "no nonsecret state" } else { "a secret state" }
+}
+
+/// "weakly 1-step opaque · holds up to k = 3", with the reach only where it says more.
+pub fn holding(check: &Check, up_to: u64, exact: bool) -> String {
+    match exact || up_to > check.k() {
+        true => format!("{} · {}", check.adjective(), reach(up_to, exact)),
+        false => check.adjective(),
+    }
+}
+
+pub fn in_plain_words(check: &Check) -> String {
+    let recently = match check.k() {
+        INFINITY => "at any time in the past".to_owned(),
+        1 => "within the last observed step".to_owned(),
+        k => format!("within the last {k} observed steps"),
+    };
+    let claim = match (check.notion(), check.k()) {
+        (Notion::Initial, _) => "started in a secret state".to_owned(),
+        (Notion::Weak, 0) => "is in a secret state right now".to_owned(),
+        (Notion::Weak, _) => {
+            format!("was in a secret state at one particular moment, now or {recently}")
+        }
+        (Notion::Strong, 0) => {
+            "has been in a secret state since the last observed event".to_owned()
+        }
+        (Notion::Strong, _) => {
+            format!("has been in a secret state {recently}, even without knowing when")
+        }
+    };
+    format!("The intruder can never be sure that the system {claim}.")
+}
+
+/// "holds up to k = 3"
+pub fn reach(up_to: u64, exact: bool) -> String {
+    match up_to {
+        INFINITY => "holds for every k".to_owned(),
+        k if exact => format!("holds up to k = {k}"),
+        k => format!("holds at least up to k = {k}"),
+    }
+}

@@ -1,0 +1,3 @@
+mod observe;
+#[path = "../../../model/tests/model/support.rs"]
+mod support;

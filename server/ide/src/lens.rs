@@ -1,0 +1,134 @@
+//! Code lenses: a verdict on each check, a summary on each header, and the steps of each leak.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use kso_model::wording::{count, show};
+use kso_model::{Analysis, Block, Findings};
+use kso_verify::Witness;
+
+use crate::MAX_LENSES;
+use crate::standing::{Standing, Tone, extents, standings};
+
+/// How many transitions of a run get a lens.
+const SHOWN_MOVES: usize = 100;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lens {
+    pub line: u32,
+    pub title: String,
+    /// What a click does, and the line that it is about.
+    pub action: Option<(Action, u32)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    ShowModel,
+    ShowWitness,
+    FindRepairs,
+    KeepGoing,
+    Cancel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LensStyle {
+    pub with_runs: bool,
+    /// Whether a lens may say that something holds. An editor that keeps old lenses while the user
+    /// types shows that elsewhere, and gets a row on every header so that its lines stay put.
+    pub with_proofs: bool,
+}
+
+pub fn lenses(analysis: &Analysis, findings: &[Findings], style: LensStyle) -> Vec<Lens> {
+    let blocks = || analysis.blocks.iter().zip(findings);
+    // Verdicts come first, so that the cap takes them last.
+    let verdicts = standings(analysis, findings).into_iter().flat_map(|one| verdict(one, style));
+    let headers = blocks().filter_map(|(block, findings)| header(block, findings, style));
+    let runs = blocks()
+        .filter(|_| style.with_runs)
+        .flat_map(|(block, findings)| runs(analysis, block, findings));
+    let mut lenses: Vec<_> = verdicts.chain(headers).chain(runs).take(MAX_LENSES).collect();
+    lenses.sort_by_key(|lens| lens.line);
+    lenses
+}
+
+fn verdict(standing: Standing, style: LensStyle) -> Vec<Lens> {
+    let Standing { line, verdict, text, unproved, proved, .. } = standing;
+    let lens = |title, action| Lens { line, title, action: Some((action, line)) };
+    let title = if style.with_proofs { format!("{unproved}{proved}") } else { unproved };
+    match verdict {
+        Tone::Opaque | Tone::Trivial if !style.with_proofs => vec![lens(title, Action::ShowModel)],
+        Tone::Opaque | Tone::Trivial | Tone::Error => {
+            vec![Lens { line, title: text, action: None }]
+        }
+        Tone::Verifying => vec![lens(title + " · cancel", Action::Cancel)],
+        Tone::Undecided => vec![lens(title + " · keep going", Action::KeepGoing)],
+        Tone::Leak => {
+            let leak = lens(title, Action::ShowWitness);
+            let mend = lens("mend…".to_owned(), Action::FindRepairs);
+            // The first lens has to be the verdict, unless that stands elsewhere too.
+            if style.with_proofs { vec![leak, mend] } else { vec![mend, leak] }
+        }
+    }
+}
+
+fn header(block: &Block, findings: &Findings, style: LensStyle) -> Option<Lens> {
+    let (model, line) = (&block.model, block.header_line());
+    let lens = |title| Lens { line, title, action: Some((Action::ShowModel, line)) };
+    if block.blocked_by.is_some() {
+        return (!style.with_proofs).then(|| lens("…".to_owned()));
+    }
+    let mut parts = match findings.size_of(model) {
+        Some(Ok(size)) => vec![count(size.states, "state"), count(size.transitions, "transition")],
+        Some(Err(_)) => {
+            vec![count(model.components().len(), "component"), "states not counted".to_owned()]
+        }
+        None => vec![count(model.components().len(), "component"), "counting states…".to_owned()],
+    };
+    if style.with_proofs {
+        parts.extend(extents(block, findings));
+    }
+    Some(lens(parts.join(" · ")))
+}
+
+/// Checks of one notion share their witness, which is shown once.
+fn runs(analysis: &Analysis, block: &Block, findings: &Findings) -> Vec<Lens> {
+    let mut shown: Vec<Arc<Witness>> = Vec::new();
+    let mut lenses = Vec::new();
+    for check in block.model.checks.iter().filter(|_| block.blocked_by.is_none()) {
+        let Some(witness) = findings.leak(check) else { continue };
+        if shown.iter().any(|other| other.run == witness.run) {
+            continue;
+        }
+        let mut steps = BTreeMap::<u32, Vec<String>>::new();
+        let mut seen = 0;
+        for (at, moves) in
+            analysis.locate_run(block, &witness.run, SHOWN_MOVES).into_iter().enumerate()
+        {
+            let observed = block.model.label(witness.run.events[at]).is_some();
+            seen += usize::from(observed);
+            let step = match (observed, seen) {
+                (true, _) => format!("step {seen}"),
+                (false, 0) => "unseen before step 1".to_owned(),
+                (false, _) => format!("unseen after step {seen}"),
+            };
+            let step =
+                if at + 1 == witness.run.secret_at { step + " (into the secret)" } else { step };
+            let places = moves.into_iter().filter_map(|local| local.location);
+            places
+                .filter(|place| place.file.is_none())
+                .for_each(|p| steps.entry(p.line).or_default().push(step.clone()));
+        }
+        let owner = if block.model.is_system() { show(&block.model.name) + " " } else { "".into() };
+        lenses.extend(steps.into_iter().map(|(line, steps)| {
+            let more = if steps.len() > 4 { ", …" } else { "" };
+            let title = format!(
+                "↳ {owner}{} leak: {}{more}",
+                check.property,
+                steps[..steps.len().min(4)].join(", ")
+            );
+            Lens { line, title, action: Some((Action::ShowWitness, block.line_of(check))) }
+        }));
+        shown.push(witness);
+    }
+    lenses
+}

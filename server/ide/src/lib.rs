@@ -1,0 +1,29 @@
+//! The editor's features, one module each. All work in a file that has errors, and know
+//! nothing of the protocol.
+
+mod completion;
+mod dimming;
+mod hover;
+mod lens;
+mod markup;
+mod moves;
+mod outline;
+mod rename;
+mod standing;
+mod status;
+mod symbol;
+mod tokens;
+
+pub use completion::{Completion, CompletionKind, Completions, completions, matches};
+pub use dimming::dimming;
+pub use hover::{Hover, hover};
+pub use lens::{Action, Lens, LensStyle, lenses};
+pub use moves::{follow_moves, imported_paths};
+pub use outline::{Item, ItemKind, folds, outline};
+pub use rename::{prepare_rename, rename};
+pub use standing::{Standing, Summary, Tone, standings, summaries};
+pub use status::Status;
+pub use symbol::{definition, references};
+pub use tokens::{Highlight, HighlightKind, highlights};
+
+const MAX_LENSES: usize = 1000;

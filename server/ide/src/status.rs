@@ -1,0 +1,39 @@
+//! A whole file in a few counts.
+
+use kso_model::{Analysis, Findings};
+use kso_verify::Verdict;
+use serde::Serialize;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Status {
+    pub errors: usize,
+    pub verifying: usize,
+    pub opaque: usize,
+    /// How many of the opaque ones hold only trivially.
+    pub trivial: usize,
+    pub leaks: usize,
+    pub undecided: usize,
+}
+
+impl Status {
+    pub fn of(analysis: &Analysis, findings: &[Findings]) -> Self {
+        let errors = analysis.diagnostics.iter().filter(|d| d.is_error()).count();
+        let mut status = Self { errors, ..Self::default() };
+        for (block, findings) in analysis.blocks.iter().zip(findings) {
+            for check in &block.model.checks {
+                *match findings.verdict(check) {
+                    _ if block.blocked_by.is_some() => &mut status.undecided,
+                    None => &mut status.verifying,
+                    Some(Verdict::Opaque { .. }) => {
+                        let triviality = findings.triviality(&block.model, check.notion());
+                        status.trivial += usize::from(triviality.is_some());
+                        &mut status.opaque
+                    }
+                    Some(Verdict::Leak(_)) => &mut status.leaks,
+                    Some(Verdict::Undecided { .. }) => &mut status.undecided,
+                } += 1;
+            }
+        }
+        status
+    }
+}

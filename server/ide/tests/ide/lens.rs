@@ -1,0 +1,73 @@
+use kso_explain::leaks;
+use kso_ide::{LensStyle, Status, lenses, standings, summaries};
+use kso_model::Findings;
+
+use crate::support::{analyse, check, findings, place};
+
+const FULL: LensStyle = LensStyle { with_runs: true, with_proofs: true };
+
+#[test]
+fn lenses_and_leaks() {
+    let texts = [
+        "automaton G {; initial 1; secret 2; unobservable u; 1 -a-> 2; 2 -u-> 3; 3 -a-> 4; check weak 1; check strong 0; check strong 1; }",
+        "automaton G {; initial p; secret s; p -a-> s; p -a-> q; s -b-> t; q -b-> r; t -c-> t; check current; check weak 1; check weak inf; }",
+        "automaton G {; initial s, p; secret s; nonsecret p; s -a-> n; check initial; }",
+        "automaton G {; initial s; secret s; check current; }",
+        "automaton A {; initial p; secret s; p -a-> s; }; automaton B {; initial q; unobservable u; q -u-> r; r -a-> q; }; system S = A || B {; check current; }",
+        "automaton A {; initial; }; system S = A {; check current; check wek; }",
+    ];
+    check("lens", &texts, |text| {
+        let analysis = analyse(text);
+        let findings = findings(&analysis);
+        let lenses = lenses(&analysis, &findings, FULL)
+            .into_iter()
+            .map(|lens| format!("{}: {}", lens.line + 1, lens.title));
+        let leaks = leaks(&analysis, &findings).into_iter().flat_map(|leak| {
+            let links =
+                leak.related.iter().map(|(at, text)| format!("  {} {text}", place(&analysis, at)));
+            [leak.message.clone()].into_iter().chain(links).collect::<Vec<_>>()
+        });
+        lenses.chain(leaks).collect()
+    });
+}
+
+#[test]
+fn nothing_is_claimed_before_a_search_has_ended() {
+    let analysis = analyse("automaton G {; initial s; secret s; check weak 1; }");
+    let titles: Vec<_> = lenses(&analysis, &[Findings::default()], FULL)
+        .into_iter()
+        .map(|lens| lens.title)
+        .collect();
+    assert_eq!(
+        titles,
+        ["1 state · 0 transitions · weak: verifying… · strong: verifying…", "… verifying · cancel"]
+    );
+}
+
+#[test]
+fn standings_and_lenses_without_proofs() {
+    let texts = [
+        "automaton G {; initial 1; secret 2; 1 -a-> 2; 1 -a-> 3; 2 -b-> 2; check current; check weak 1; check initial; }",
+        "automaton G {; initial p; check weak 1; }",
+        "automaton G {; initial p; secret s; s -a-> p; check strong inf; }",
+        "automaton A {; initial p; p -a-> q; }; system S = A {; secret A.p and A.q; check current; }; system T = A {; secret A.q; check initial; }",
+        "automaton G {; initial p; p -a; check current; }",
+    ];
+    check("standings", &texts, |text| {
+        let analysis = analyse(text);
+        let findings = findings(&analysis);
+        let style = LensStyle { with_proofs: false, ..FULL };
+        let lenses = lenses(&analysis, &findings, style);
+        assert!(
+            lenses.iter().all(|lens| !lens.title.contains('✓') && !lens.title.contains("holds"))
+        );
+        let lenses = lenses.iter().map(|lens| format!("lens {}: {}", lens.line + 1, lens.title));
+        let checks = standings(&analysis, &findings).into_iter();
+        let checks = checks
+            .map(|one| format!("{} {:?}: {} | {}", one.name, one.verdict, one.text, one.detail));
+        let models = summaries(&analysis, &findings).into_iter();
+        let models = models.map(|model| format!("{}: {}", model.name, model.text));
+        let status = format!("{:?}", Status::of(&analysis, &findings));
+        lenses.chain(checks).chain(models).chain([status]).collect()
+    });
+}

@@ -1,0 +1,6 @@
+mod completion;
+mod hover;
+mod lens;
+mod navigation;
+#[path = "../../../model/tests/model/support.rs"]
+mod support;

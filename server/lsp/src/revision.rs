@@ -1,0 +1,157 @@
+//! One version of a document: its tree, then its analysis, and what is wanted of its plants.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use kso_automata::Cancel;
+use kso_mend::Repairs;
+use kso_model::{Additions, Analysis, Block};
+use kso_schedule::{Cache, Goal, internal_error};
+use kso_syntax::Tree;
+use kso_verify::Notion;
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+use tokio::sync::{OnceCell, SetOnce};
+use tokio::time::Instant;
+use tracing::{debug, error};
+
+use crate::buffers::Buffers;
+use crate::text::Text;
+
+/// An edit makes a new one, and so does a change to an imported file.
+pub struct Revision {
+    pub version: i32,
+    tree: Result<Arc<Tree>, String>,
+    line_end: &'static str,
+    pub superseded: Cancel,
+    /// Comes before the snapshot, and only for syntax errors in a large block.
+    pub preview: SetOnce<Arc<Snapshot>>,
+    pub snapshot: OnceCell<Arc<Snapshot>>,
+}
+
+pub struct Snapshot {
+    pub version: i32,
+    pub line_end: &'static str,
+    pub analysis: Analysis,
+    /// For each block; `None` if it has errors.
+    pub goals: Vec<Option<Goal>>,
+    /// Why the analysis is that of an empty text.
+    pub failure: Option<String>,
+    pub superseded: Cancel,
+    pub ready_at: Instant,
+    /// By the line of the check.
+    pub repairs: Mutex<FxHashMap<u32, Arc<Repairs>>>,
+}
+
+/// Runs an analysis. Tests make it crash.
+pub type Analyser = dyn Fn(&dyn Fn() -> Analysis) -> Analysis + Send + Sync;
+
+/// Analyses one revision after the other, and hands on what the next can use.
+pub struct Analyst {
+    path: Option<PathBuf>,
+    buffers: Arc<Buffers>,
+    analyser: Arc<Analyser>,
+    previous: Option<Arc<Snapshot>>,
+    cache: Cache,
+}
+
+impl Revision {
+    pub fn of(text: &Text, version: i32) -> Arc<Self> {
+        Arc::new(Self {
+            version,
+            tree: text.tree().cloned().ok_or_else(|| text.trouble().unwrap_or_default()),
+            line_end: text.line_end(),
+            superseded: Cancel::default(),
+            preview: SetOnce::new(),
+            snapshot: OnceCell::new(),
+        })
+    }
+}
+
+impl Snapshot {
+    pub fn is_current(&self) -> bool {
+        !self.superseded.is_cancelled()
+    }
+
+    /// The blocks that can be verified.
+    pub fn goals(&self) -> impl Iterator<Item = (&Block, &Goal)> {
+        let blocks = self.analysis.blocks.iter().zip(&self.goals);
+        blocks.filter_map(|(block, goal)| Some((block, goal.as_ref()?)))
+    }
+}
+
+impl Analyst {
+    pub fn new(path: Option<PathBuf>, buffers: Arc<Buffers>, analyser: Arc<Analyser>) -> Self {
+        Self { path, buffers, analyser, previous: None, cache: Cache::default() }
+    }
+
+    pub fn analyse(&mut self, revision: &Revision) -> Arc<Snapshot> {
+        let started = Instant::now();
+        let (previous, path, files) = (self.previous.clone(), self.path.as_deref(), &*self.buffers);
+        let earlier = previous.as_ref().map(|previous| &previous.analysis);
+        let analyse = |tree| Analysis::new(tree, path, files, &Additions::default(), earlier);
+        let mut snapshot = |analysis: Analysis, failure| {
+            Arc::new(Snapshot {
+                version: revision.version,
+                line_end: revision.line_end,
+                goals: goals(&analysis, previous.as_deref(), &mut self.cache),
+                analysis,
+                failure,
+                superseded: revision.superseded.clone(),
+                ready_at: Instant::now(),
+                repairs: Mutex::default(),
+            })
+        };
+        let attempt = revision.tree.clone().and_then(|tree| {
+            let analysed = catch_unwind(AssertUnwindSafe(|| {
+                if let Some(preview) = Analysis::preview(tree.clone(), path, files, earlier) {
+                    let _ = revision.preview.set(snapshot(preview, None));
+                }
+                (self.analyser)(&|| analyse(tree.clone()))
+            }));
+            analysed.map_err(internal_error)
+        });
+        let snapshot = match attempt {
+            Ok(analysis) => snapshot(analysis, None),
+            Err(why) => {
+                error!(?path, revision.version, "not verified: {why}");
+                snapshot(analyse(Arc::new(Tree::parse(""))), Some(why))
+            }
+        };
+        let Analysis { blocks, diagnostics, .. } = &snapshot.analysis;
+        let (models, diagnostics, time) = (blocks.len(), diagnostics.len(), started.elapsed());
+        debug!(?path, revision.version, models, diagnostics, ?time, "analysed");
+        // Freeing a large version takes a while, which the new one should not wait for.
+        self.previous = Some(snapshot.clone());
+        tokio::task::spawn_blocking(move || drop(previous));
+        snapshot
+    }
+}
+
+fn goals(analysis: &Analysis, previous: Option<&Snapshot>, cache: &mut Cache) -> Vec<Option<Goal>> {
+    let goal = |block: &Block| {
+        let plant = block.plant()?;
+        // An unchanged model needs no hashing.
+        let same = previous.and_then(|previous| {
+            let old = previous.analysis.block_named(&block.model.name)?;
+            previous.goals[old.index].clone().filter(|_| Arc::ptr_eq(&old.model, &block.model))
+        });
+        Some(same.unwrap_or_else(|| {
+            let summary = block.model.default_checks();
+            let checked = Notion::ALL.map(|notion| {
+                let checks = block.model.checks.iter().filter(|check| check.notion() == notion);
+                let mut ks: Vec<u64> = checks.map(|check| check.k()).collect();
+                ks.sort_unstable();
+                ks.dedup();
+                ks
+            });
+            let summarized =
+                Notion::ALL.map(|notion| summary.iter().any(|check| check.notion() == notion));
+            Goal { record: cache.record(plant), checked, summarized, counted: true }
+        }))
+    };
+    let goals = analysis.blocks.iter().map(goal).collect();
+    cache.evict();
+    goals
+}

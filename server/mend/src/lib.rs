@@ -1,0 +1,48 @@
+//! Finds small changes that make a leaking check hold.
+//!
+//! The strategies search on plants. What they find becomes text, and is offered only after the
+//! edited file has been analysed afresh and verified.
+
+mod alike;
+mod cover;
+mod edits;
+mod hide;
+mod judge;
+mod lower_k;
+mod repair;
+
+use std::time::{Duration, Instant};
+
+use kso_automata::{Budget, Stop};
+
+use self::judge::Judge;
+pub use self::repair::{Kind, Leak, Repair};
+
+#[derive(Debug, Default)]
+pub struct Repairs {
+    /// The best first.
+    pub found: Vec<Repair>,
+    /// No strategy ran out of its budget.
+    pub complete: bool,
+}
+
+type Strategy = fn(&Leak, &mut Judge) -> Result<Option<Repair>, Stop>;
+
+/// Takes about `time` at most.
+pub fn repairs(leak: &Leak, time: Duration, budget: &Budget) -> Repairs {
+    let strategies: [Strategy; 4] = [lower_k::search, cover::search, alike::search, hide::search];
+    let started = Instant::now();
+    let mut repairs = Repairs { found: Vec::new(), complete: true };
+    let mut judge = Judge::new(leak, budget);
+    for (done, strategy) in strategies.into_iter().enumerate() {
+        let share = time.saturating_sub(started.elapsed()) / (strategies.len() - done) as u32;
+        judge.allow(share);
+        match strategy(leak, &mut judge) {
+            Ok(repair) => repairs.found.extend(repair),
+            Err(_) => repairs.complete = false,
+        }
+    }
+    repairs.complete &= !judge.has_run_out();
+    repairs.found.sort_by_key(|repair| repair.kind);
+    repairs
+}

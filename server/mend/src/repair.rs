@@ -1,0 +1,80 @@
+//! A repair, and how it is confirmed on the edited text.
+
+use std::sync::Arc;
+
+use kso_automata::{Budget, Stop};
+use kso_model::{Analysis, Block, Check, Edit, Files, apply};
+use kso_verify::{Outcome, Question, Witness, verify};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Hide,
+    LookAlike,
+    Cover,
+    /// It works, but leaves the intruder nothing to see.
+    HideEverything,
+    LowerK,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repair {
+    pub kind: Kind,
+    /// What to do.
+    pub title: String,
+    /// What it takes, and whether less could do.
+    pub cost: String,
+    pub edits: Vec<Edit>,
+}
+
+/// The leak to mend.
+pub struct Leak<'a> {
+    pub analysis: &'a Analysis,
+    pub files: &'a dyn Files,
+    pub block: &'a Block,
+    pub check: &'a Check,
+    pub witness: &'a Witness,
+}
+
+impl Leak<'_> {
+    /// `repair`, if the edited file has no new error, the check holds there, and so does every
+    /// other check that held before.
+    pub(crate) fn confirm(&self, repair: Repair, budget: &Budget) -> Result<Option<Repair>, Stop> {
+        let before = self.analysis;
+        let tree = Arc::new(apply(&before.tree, &repair.edits));
+        let after = Analysis::new(
+            tree,
+            before.path.as_deref(),
+            self.files,
+            &before.additions,
+            Some(before),
+        );
+        let holds = |block: &Block, check: &Check| {
+            let Some(plant) = block.plant() else { return Ok(false) };
+            let question =
+                Question { first_leak: true, ..Question::new(check.notion(), check.k()) };
+            match verify(&plant, &question, &budget.clone().reporting_to(Arc::default())) {
+                Outcome::Unknown { stop, .. } => Err(stop),
+                outcome => Ok(matches!(outcome, Outcome::Opaque { .. })),
+            }
+        };
+        let has_checks = before.has_checks();
+        let target = &after.blocks[self.block.index];
+        let position = self.block.model.checks.iter().position(|check| check == self.check);
+        if !holds(target, position.map_or(self.check, |at| &target.model.checks[at]))? {
+            return Ok(None);
+        }
+        for (old, new) in before.blocks.iter().zip(&after.blocks) {
+            if old.plant().is_some() && new.plant().is_none() {
+                return Ok(None);
+            }
+            if old.plant() != new.plant() {
+                for check in old.model.checks_or_defaults(has_checks) {
+                    if !holds(new, &check)? && holds(old, &check)? {
+                        return Ok(None);
+                    }
+                }
+            }
+        }
+        Ok(Some(repair))
+    }
+}

@@ -1,0 +1,3 @@
+mod repair;
+#[path = "../../../model/tests/model/support.rs"]
+mod support;

@@ -1,0 +1,199 @@
+//! Finds where a model's states, events and transitions are written, through any imports.
+
+use kso_automata::{EventId, StateId, Transition};
+use kso_syntax::{ListKind, Role, Statement};
+use kso_verify::Run;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{Content, Import, Machine};
+use crate::{Analysis, Block, Location, Model, Statements};
+
+/// An automaton's model with the lines that it comes from.
+#[derive(Clone, Copy)]
+pub struct Written<'a> {
+    pub model: &'a Model,
+    pub machine: &'a Machine,
+    statements: Statements<'a>,
+}
+
+/// One component's part in a step of a run.
+#[derive(Clone, Debug)]
+pub struct LocalMove {
+    pub part: usize,
+    pub transition: Transition,
+    pub location: Option<Location>,
+}
+
+impl Analysis {
+    /// The automata that a run of `block` has a state of.
+    pub fn parts<'a>(&'a self, block: &'a Block) -> Vec<Written<'a>> {
+        let components = block.model.components().iter().filter_map(|c| self.block_named(&c.name));
+        [block].into_iter().chain(components).filter_map(|block| self.written(block)).collect()
+    }
+
+    pub fn written<'a>(&'a self, block: &'a Block) -> Option<Written<'a>> {
+        let machine = block.model.machine()?;
+        Some(Written { model: &block.model, machine, statements: self.statements(block) })
+    }
+
+    /// For each step, the transitions that it takes in the automata as they are written.
+    pub fn locate_steps<'s>(
+        &self,
+        block: &Block,
+        steps: impl Iterator<Item = (&'s [StateId], EventId, &'s [StateId])> + Clone,
+    ) -> Vec<Vec<LocalMove>> {
+        let mut moves = vec![Vec::new(); steps.clone().count()];
+        for (part, written) in self.parts(block).into_iter().enumerate() {
+            let local = steps.clone().map(|(source, event, target)| {
+                let event =
+                    EventId::new(written.model.events.find(&block.model.events[event.index()])?);
+                Some(Transition { source: source[part], event, target: target[part] })
+            });
+            let places = written.transitions(local.clone().flatten().collect());
+            for (moves, transition) in moves.iter_mut().zip(local) {
+                moves.extend(transition.map(|transition| LocalMove {
+                    part,
+                    transition,
+                    location: places.get(&transition).cloned(),
+                }));
+            }
+        }
+        moves
+    }
+
+    /// The first `most` steps of `run`.
+    pub fn locate_run(&self, block: &Block, run: &Run, most: usize) -> Vec<Vec<LocalMove>> {
+        let steps = run.states.windows(2).zip(&run.events).take(most);
+        self.locate_steps(block, steps.map(|(ends, &event)| (&ends[0][..], event, &ends[1][..])))
+    }
+}
+
+impl<'a> Written<'a> {
+    fn import(self) -> Option<&'a Import> {
+        self.machine.import.as_ref()?.result.as_ref().ok()
+    }
+
+    /// The block that this one imports from another `.kso` file.
+    fn imported_block(self) -> Option<Written<'a>> {
+        let Content::Block { tree, lines, model } = &self.import()?.content else { return None };
+        Some(Written {
+            model,
+            machine: model.machine()?,
+            statements: Statements { tree, numbers: lines },
+        })
+    }
+
+    fn inside_import(self, location: Location) -> Location {
+        let file = location.file.or_else(|| Some(self.import()?.source.clone()));
+        Location { file, ..location }
+    }
+
+    /// The first place of each.
+    pub fn transitions(self, mut wanted: FxHashSet<Transition>) -> FxHashMap<Transition, Location> {
+        let mut places = FxHashMap::default();
+        for &(transition, index) in &self.machine.written {
+            if wanted.is_empty() {
+                break;
+            }
+            if wanted.remove(&transition) {
+                let line = self.statements.numbers[index as usize];
+                places.insert(transition, Location::here(line, self.statements.get(index).code()));
+            }
+        }
+        let Some(import) = self.import().filter(|_| !wanted.is_empty()) else { return places };
+        let (states, events) = (&self.machine.states, &self.model.events);
+        if let Content::Foreign(imported) = &import.content {
+            let state_ids: Vec<_> =
+                imported.model.states.iter().map(|name| states.find(name)).collect();
+            let event_ids: Vec<_> =
+                imported.model.events.iter().map(|name| events.find(name)).collect();
+            for &(t, place) in &imported.transition_places {
+                let ids = (
+                    state_ids[t.source.index()],
+                    event_ids[t.event.index()],
+                    state_ids[t.target.index()],
+                );
+                if let Some(own) = transition(ids).filter(|own| wanted.remove(own)) {
+                    places.insert(own, Location::in_file(&import.source, place));
+                }
+            }
+        } else if let Some(inner) = self.imported_block() {
+            let state = |state: StateId| inner.machine.states.find(&states[state.index()]);
+            let event = |event: EventId| inner.model.events.find(&events[event.index()]);
+            let theirs =
+                |t: Transition| transition((state(t.source), event(t.event), state(t.target)));
+            let found = inner.transitions(wanted.iter().filter_map(|&t| theirs(t)).collect());
+            let place = |t| Some((t, self.inside_import(found.get(&theirs(t)?)?.clone())));
+            places.extend(wanted.into_iter().filter_map(place));
+        }
+        places
+    }
+
+    /// Where each of these states (events) is defined: in the imported file, else in a `states`
+    /// (`events`) line, else where it is first introduced.
+    pub fn definitions<'n>(self, role: Role, names: &[&'n str]) -> FxHashMap<&'n str, Location> {
+        let mut found = self.own_definitions(role, names);
+        found.extend(self.imported_definitions(role, names));
+        found
+    }
+
+    pub fn own_definitions<'n>(
+        self,
+        role: Role,
+        names: &[&'n str],
+    ) -> FxHashMap<&'n str, Location> {
+        let wanted: FxHashSet<&str> = names.iter().copied().collect();
+        let mut best = FxHashMap::default();
+        for (number, line) in self.statements.numbered() {
+            line.statement().for_each_name(|name, its| {
+                if let Some(&found) = wanted.get(&*line.value(name)).filter(|_| its == role) {
+                    let rank = match line.statement() {
+                        Statement::List { kind: ListKind::States | ListKind::Events, .. } => 0,
+                        Statement::List { kind: ListKind::Initial, .. }
+                        | Statement::Transition { .. } => 1,
+                        _ => 2,
+                    };
+                    let place = (rank, number, name.0);
+                    best.entry(found).and_modify(|best| *best = place.min(*best)).or_insert(place);
+                }
+            });
+        }
+        best.into_iter().map(|(name, (_, line, span))| (name, Location::here(line, span))).collect()
+    }
+
+    pub fn imported_definitions<'n>(
+        self,
+        role: Role,
+        names: &[&'n str],
+    ) -> Vec<(&'n str, Location)> {
+        if let Some(inner) = self.imported_block() {
+            let found = inner.definitions(role, names).into_iter();
+            return found.map(|(name, location)| (name, self.inside_import(location))).collect();
+        }
+        let Some(Import { source, content: Content::Foreign(imported) }) = self.import() else {
+            return Vec::new();
+        };
+        let wanted: FxHashSet<&str> = names.iter().copied().collect();
+        let all = match role {
+            Role::State => imported.model.states.iter().zip(&imported.state_places),
+            _ => imported.model.events.iter().zip(&imported.event_places),
+        };
+        all.filter_map(|(name, &place)| {
+            Some((*wanted.get(&name[..])?, Location::in_file(source, place)))
+        })
+        .collect()
+    }
+
+    /// The start of what the block imports.
+    pub fn import_location(self) -> Option<Location> {
+        let start = Location::here(0, Default::default());
+        let title = self.imported_block().map_or(start, |inner| inner.statements.title());
+        self.import().map(|_| self.inside_import(title))
+    }
+}
+
+fn transition(ids: (Option<usize>, Option<usize>, Option<usize>)) -> Option<Transition> {
+    let (source, event, target) =
+        (StateId::new(ids.0?), EventId::new(ids.1?), StateId::new(ids.2?));
+    Some(Transition { source, event, target })
+}

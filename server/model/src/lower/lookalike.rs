@@ -1,0 +1,92 @@
+//! Finds names that a reader would take for one, and names that a wrong encoding has damaged.
+
+use kso_syntax::Role;
+use rustc_hash::FxHashMap;
+use unicode_security::skeleton;
+
+use super::report::Report;
+use crate::Model;
+use crate::wording::code;
+
+/// Pairs of distinct `names` that look alike, each with the reason.
+pub fn lookalikes<'a>(names: &[&'a str]) -> Vec<(&'a str, &'a str, &'static str)> {
+    let mut pairs = alike(names, "differ only in case", by_case);
+    let known: rustc_hash::FxHashSet<_> = pairs.iter().map(|&(a, b, _)| (a, b)).collect();
+    let by_shape = alike(names, "look alike", by_shape);
+    pairs.extend(by_shape.into_iter().filter(|&(a, b, _)| !known.contains(&(a, b))));
+    pairs
+}
+
+fn by_case(name: &str, key: &mut Vec<u8>) {
+    match name.is_ascii() {
+        true => key.extend(name.bytes().map(|byte| byte.to_ascii_lowercase())),
+        false => key.extend(name.to_lowercase().bytes()),
+    }
+}
+
+fn by_shape(name: &str, key: &mut Vec<u8>) {
+    // What `skeleton` does to the ASCII of names, without its tables.
+    let mut ascii = |text: &str| {
+        for byte in text.bytes() {
+            match byte {
+                b'1' | b'I' | b'|' => key.push(b'l'),
+                b'0' => key.push(b'O'),
+                b'm' => key.extend(b"rn"),
+                _ => key.push(byte),
+            }
+        }
+    };
+    if name.is_ascii() { ascii(name) } else { ascii(&skeleton(name).collect::<String>()) }
+}
+
+fn alike<'a>(
+    names: &[&'a str],
+    reason: &'static str,
+    fold: fn(&str, &mut Vec<u8>),
+) -> Vec<(&'a str, &'a str, &'static str)> {
+    let (mut keys, mut ends) = (Vec::new(), vec![0]);
+    for name in names {
+        fold(name, &mut keys);
+        ends.push(keys.len());
+    }
+    let mut first = FxHashMap::with_capacity_and_hasher(names.len(), Default::default());
+    let keyed = names.iter().zip(ends.windows(2));
+    let pairs = keyed.map(|(&name, at)| (*first.entry(&keys[at[0]..at[1]]).or_insert(name), name));
+    pairs.filter(|(a, b)| a != b).map(|(a, b)| (a, b, reason)).collect()
+}
+
+pub fn report(report: &mut Report, model: &Model) {
+    let Some(machine) = model.machine() else { return };
+    for (names, role) in [(&machine.states, Role::State), (&model.events, Role::Event)] {
+        let names: Vec<&str> = names.strs().collect();
+        let pairs = lookalikes(&names);
+        // Different letters all decode to U+FFFD, so such a name may stand for several.
+        let damaged = names.iter().find(|name| !name.is_ascii() && name.contains('\u{fffd}'));
+        if pairs.is_empty() && damaged.is_none() {
+            continue;
+        }
+        let mut first = FxHashMap::default();
+        for (index, line) in report.block.indexed() {
+            line.statement().for_each_name(|name, its| {
+                if its == role {
+                    first.entry(line.value(name)).or_insert((index, name.0));
+                }
+            });
+        }
+        if let Some(name) = damaged {
+            let (index, span) = first.get(*name).copied().unwrap_or((0, report.block.title().span));
+            let message = format!(
+                "{} has a character that was lost in decoding; reopen the file with its own encoding",
+                code(name)
+            );
+            report.error("damaged-name", index, span, message);
+        }
+        for (a, b, reason) in pairs {
+            // The later one is the likelier slip; names that are only imported are not this file's doing.
+            if let Some(&(index, span)) = first.get(a).max(first.get(b)) {
+                let message = format!("{} and {} {reason}, but are two names", code(a), code(b));
+                report.warning("similar-names", index, span, message);
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! What is asked of a model.
+
+use kso_syntax::{Bound, Property};
+use kso_verify::{INFINITY, Notion};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Check {
+    /// An index into the block's statements; the header's for a check that is not written there.
+    pub statement: u32,
+    pub property: Property,
+}
+
+impl Check {
+    pub fn notion(&self) -> Notion {
+        match self.property {
+            Property::Weak(_) | Property::Current => Notion::Weak,
+            Property::Strong(_) => Notion::Strong,
+            Property::Initial => Notion::Initial,
+        }
+    }
+
+    pub fn k(&self) -> u64 {
+        match &self.property {
+            Property::Weak(Bound::Finite(k)) | Property::Strong(Bound::Finite(k)) => {
+                k.parse().unwrap_or(INFINITY)
+            }
+            Property::Current => 0,
+            _ => INFINITY,
+        }
+    }
+
+    /// "weak 1-step opacity"
+    pub fn noun(&self) -> String {
+        match &self.property {
+            Property::Weak(k) => format!("weak {} opacity", steps(k)),
+            Property::Strong(k) => format!("strong {} opacity", steps(k)),
+            Property::Current => "current-state opacity".to_owned(),
+            Property::Initial => "initial-state opacity".to_owned(),
+        }
+    }
+
+    /// "weakly 1-step opaque"
+    pub fn adjective(&self) -> String {
+        match &self.property {
+            Property::Weak(k) => format!("weakly {} opaque", steps(k)),
+            Property::Strong(k) => format!("strongly {} opaque", steps(k)),
+            Property::Current => "current-state opaque".to_owned(),
+            Property::Initial => "initial-state opaque".to_owned(),
+        }
+    }
+}
+
+fn steps(k: &Bound) -> String {
+    match k {
+        Bound::Finite(k) => format!("{k}-step"),
+        Bound::Infinite => "∞-step".to_owned(),
+    }
+}
+
+/// Why a check holds whatever the intruder sees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Triviality {
+    NoSecret,
+    Unreachable,
+    NoSecretStart,
+}
+
+impl Triviality {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::NoSecret => "there is no secret",
+            Self::Unreachable => "no secret state can be reached",
+            Self::NoSecretStart => "no initial state is secret",
+        }
+    }
+}

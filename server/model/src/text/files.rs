@@ -1,0 +1,93 @@
+//! Reads files, from the disk or from the editor's unsaved buffers.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, SystemTime};
+
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+use super::source::{MAX_FILE_BYTES, check_size};
+use crate::{Source, Unreadable};
+
+pub trait Files {
+    /// Gives the same `Arc` for as long as the text stays the same.
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Unreadable>;
+}
+
+/// The same for every path that leads to one file.
+pub fn identity(path: &Path) -> PathBuf {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// Remembers a file only while something else holds its text.
+#[derive(Default)]
+pub struct Disk {
+    known: Mutex<FxHashMap<PathBuf, Known>>,
+}
+
+struct Known {
+    /// `None` if a change might not show in it.
+    stamp: Option<Stamp>,
+    source: Weak<Source>,
+}
+
+type Stamp = (PathBuf, u64, SystemTime);
+
+/// File systems round modification times to as much as this.
+const CLOCK_GRAIN: Duration = Duration::from_secs(2);
+
+impl Disk {
+    /// Makes the next reads compare content, whatever the modification times say.
+    pub fn distrust(&self) {
+        self.known.lock().values_mut().for_each(|known| known.stamp = None);
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Unreadable> {
+        let metadata = fs::metadata(path).map_err(describe)?;
+        if !metadata.is_file() {
+            return Err("it is not a regular file".to_owned().into());
+        }
+        check_size(usize::try_from(metadata.len()).unwrap_or(usize::MAX), 0)?;
+        let settled = |time: &SystemTime| time.elapsed().is_ok_and(|age| age > CLOCK_GRAIN);
+        let modified = metadata.modified().ok().filter(settled);
+        let stamp = modified.map(|time| (identity(path), metadata.len(), time));
+
+        let known = self.known.lock().get(path).and_then(|known| {
+            Some((known.source.upgrade()?, stamp.is_some() && known.stamp == stamp))
+        });
+        if let Some((source, true)) = known {
+            return Ok(source);
+        }
+        let file = File::open(path).map_err(describe)?;
+        let fresh = read_source(path, file, metadata.len() as usize)?;
+        let source = match known {
+            Some((source, _)) if *source == fresh => source,
+            _ => Arc::new(fresh),
+        };
+        let mut known = self.known.lock();
+        if known.len() == known.capacity() {
+            known.retain(|_, known| known.source.strong_count() > 0);
+        }
+        known.insert(path.to_owned(), Known { stamp, source: Arc::downgrade(&source) });
+        Ok(source)
+    }
+}
+
+/// Reads and decodes a stream, but never much more than the limit.
+pub fn read_source(path: &Path, from: impl Read, size_hint: usize) -> Result<Source, Unreadable> {
+    let mut bytes = Vec::with_capacity(size_hint + 1);
+    from.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(describe)?;
+    Source::decode(path.to_owned(), bytes)
+}
+
+fn describe(error: io::Error) -> Unreadable {
+    match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned().into(),
+        _ => error.to_string().into(),
+    }
+}

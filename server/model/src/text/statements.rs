@@ -1,0 +1,74 @@
+//! The lines of one block.
+
+use std::path::PathBuf;
+
+use kso_syntax::{BlockLines, Header, Line, Span, Statement, Tree, unquote};
+
+use crate::{Edit, Location};
+
+/// The lines of a block that say something, the header first.
+#[derive(Clone, Copy)]
+pub struct Statements<'a> {
+    pub tree: &'a Tree,
+    pub numbers: &'a [u32],
+}
+
+impl<'a> Statements<'a> {
+    pub fn new(tree: &'a Tree, lines: &'a BlockLines) -> Self {
+        Self { tree, numbers: &lines.statements }
+    }
+
+    #[inline]
+    pub fn get(self, index: u32) -> &'a Line {
+        &self.tree.lines()[self.numbers[index as usize] as usize]
+    }
+
+    /// Each with its index in the block.
+    pub fn indexed(self) -> impl Iterator<Item = (u32, &'a Line)> {
+        (0..self.numbers.len() as u32).map(move |index| (index, self.get(index)))
+    }
+
+    /// Each with its line in the file.
+    pub fn numbered(self) -> impl Iterator<Item = (u32, &'a Line)> {
+        self.numbers.iter().map(move |&number| (number, &self.tree.lines()[number as usize]))
+    }
+
+    pub fn header(self) -> &'a Header {
+        match self.get(0).statement() {
+            Statement::Header(header) => header,
+            _ => unreachable!("a block starts with its header"),
+        }
+    }
+
+    pub fn name(self) -> String {
+        self.header().name.map(|name| self.get(0).value(name).into_owned()).unwrap_or_default()
+    }
+
+    /// The block's name in the file.
+    pub fn title(self) -> Location {
+        let span = self.header().name.map_or_else(|| self.get(0).code(), |name| name.0);
+        Location::here(self.numbers[0], span)
+    }
+
+    /// Not normalized: a file system may tell the two forms of an accent apart.
+    pub fn import_path(self) -> Option<PathBuf> {
+        Some(PathBuf::from(&*unquote(self.header().from?.0.of(self.get(0).text()))))
+    }
+
+    /// Adds `lines` below the statement with this index.
+    pub fn insert_after(self, index: u32, lines: &[String]) -> Edit {
+        let (line, number) = (self.get(index), self.numbers[index as usize]);
+        let indent = if index == 0 { "  " } else { &line.text()[..line.code().start as usize] };
+        let text: String = lines.iter().map(|line| format!("\n{indent}{line}")).collect();
+        if index == 0 && self.header().closes {
+            let brace = line.code().end as usize - 1;
+            return Edit::replace(number, Span::new(brace, brace), text + "\n");
+        }
+        Edit::replace(number, Span::new(line.text().len(), line.text().len()), text)
+    }
+
+    pub fn are_shared_with(self, other: Statements) -> bool {
+        self.numbers.len() == other.numbers.len()
+            && self.indexed().all(|(index, line)| line.is_shared_with(other.get(index)))
+    }
+}

@@ -1,0 +1,42 @@
+//! Names and numbers in messages.
+
+use std::borrow::Cow;
+
+use kso_syntax::in_quotes;
+
+/// A name in running text: quoted only if its ends would be unclear, and safe for a terminal.
+pub fn show(name: &str) -> Cow<'_, str> {
+    const LONGEST: usize = 200;
+    if name.len() > LONGEST && name.chars().count() > LONGEST {
+        return format!("{}…", show(&name.chars().take(LONGEST).collect::<String>())).into();
+    }
+    if !name.is_empty() && !name.contains(|c: char| c.is_whitespace() || c.is_control() || c == '"')
+    {
+        return name.into();
+    }
+    let visible = |c: char| if c.is_control() { c.escape_unicode().to_string() } else { c.into() };
+    in_quotes(name).chars().map(visible).collect::<String>().into()
+}
+
+/// A name in a diagnostic.
+pub fn code(name: &str) -> String {
+    format!("`{}`", show(name))
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The first few of `total` names.
+pub fn list<S: AsRef<str>>(
+    names: impl IntoIterator<Item = S>,
+    total: usize,
+    most: usize,
+) -> String {
+    let shown: Vec<_> =
+        names.into_iter().take(most).map(|n| show(n.as_ref()).into_owned()).collect();
+    match total.saturating_sub(shown.len()) {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

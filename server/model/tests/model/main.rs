@@ -1,0 +1,4 @@
+mod diagnostics;
+mod imports;
+mod incremental;
+mod support;

@@ -1,0 +1,86 @@
+//! Cases are data: a small document, with `$0` for the cursor, and a snapshot of the answer.
+//! `UPDATE_EXPECT=1 cargo test` rewrites the snapshots.
+#![allow(dead_code, reason = "the tests of each crate use a part")]
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use kso_automata::Limits;
+use kso_model::{Additions, Analysis, Disk, Edit, Findings, Location, Position, apply};
+use kso_syntax::Tree;
+use kso_verify::{INFINITY, Notion, Question, verify};
+
+pub const LIMITS: Limits = Limits { time: Duration::from_secs(600), memory_mib: 1024 };
+
+pub fn analyse_at(text: &str, path: Option<&Path>) -> Analysis {
+    Analysis::new(Arc::new(Tree::parse(text)), path, &Disk::default(), &Additions::default(), None)
+}
+
+/// In a document, `; ` stands for a line end.
+pub fn analyse(text: &str) -> Analysis {
+    analyse_at(&text.replace("; ", "\n"), None)
+}
+
+pub fn with_cursor(text: &str) -> (Analysis, Position) {
+    let text = text.replace("; ", "\n");
+    let before = text.split_once("$0").unwrap().0;
+    let column = before.rsplit('\n').next().unwrap().len() as u32;
+    (
+        analyse(&text.replace("$0", "")),
+        Position { line: before.matches('\n').count() as u32, column },
+    )
+}
+
+/// What the server knows once all its searches have ended.
+pub fn findings(analysis: &Analysis) -> Vec<Findings> {
+    let blocks = analysis.blocks.iter().map(|block| {
+        let mut findings = Findings::default();
+        let Some(plant) = block.plant() else { return findings };
+        findings.size = Some(block.model.size(&LIMITS.budget()));
+        for notion in [Notion::Weak, Notion::Strong, Notion::Initial] {
+            if notion != Notion::Strong || block.model.neutral_state().is_none() {
+                let outcome = verify(&plant, &Question::new(notion, INFINITY), &LIMITS.budget());
+                findings.knowledge[notion as usize].learn(INFINITY, LIMITS, outcome);
+            }
+        }
+        findings
+    });
+    blocks.collect()
+}
+
+/// The line, from 1, and the text there.
+pub fn place(analysis: &Analysis, location: &Location) -> String {
+    let file =
+        location.file.as_ref().map(|file| format!("{}:", file.path.file_name().unwrap().display()));
+    format!(
+        "{}{}[{}]",
+        file.unwrap_or_default(),
+        location.line + 1,
+        location.span.of(analysis.line_text(location))
+    )
+}
+
+pub fn edited(analysis: &Analysis, edits: &[Edit]) -> String {
+    apply(&analysis.tree, edits)
+        .lines()
+        .iter()
+        .map(|line| line.text())
+        .collect::<Vec<_>>()
+        .join("; ")
+}
+
+/// Each case with its answer below it.
+pub fn cases(texts: &[&str], answer: impl Fn(&str) -> Vec<String>) -> String {
+    let case = |text: &&str| {
+        format!("{text}\n")
+            + &answer(text).iter().map(|line| format!("  > {line}\n")).collect::<String>()
+    };
+    texts.iter().map(case).collect::<Vec<_>>().join("\n").replace(" \n", "\n")
+}
+
+/// Holds the answers against `snapshots/NAME.txt`.
+pub fn check(name: &str, texts: &[&str], answer: impl Fn(&str) -> Vec<String>) {
+    let path = format!("{}/tests/snapshots/{name}.txt", env!("CARGO_MANIFEST_DIR"));
+    expect_test::expect_file![path].assert_eq(&cases(texts, answer));
+}

@@ -1,0 +1,83 @@
+//! What is known about plants, kept by their whole content and never by a hash alone.
+
+use std::sync::Arc;
+
+use kso_automata::{Limits, Plant, Size, Stop};
+use kso_verify::{Knowledge, Notion, Outcome};
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
+
+/// Bounds on the plants that are kept only in case they come back.
+const MAX_SPARE_RECORDS: usize = 256;
+const MAX_SPARE_BYTES: usize = 32 << 20;
+
+pub struct Record {
+    pub plant: Plant,
+    pub facts: Mutex<Facts>,
+}
+
+/// The arrays are by notion.
+#[derive(Default)]
+pub struct Facts {
+    pub knowledge: [Knowledge; 3],
+    /// Of a system; `None` until it has been composed.
+    pub size: Option<Result<Size, Stop>>,
+    /// How a search crashed.
+    pub failure: Option<String>,
+    pub(crate) probed: [bool; 3],
+    /// The settings under which searches gave up.
+    pub(crate) settings: Option<Limits>,
+    /// Larger limits that the user has asked for.
+    pub(crate) extended: Option<Limits>,
+}
+
+impl Facts {
+    /// Lets all that has given up run again.
+    pub(crate) fn retry(&mut self) {
+        self.knowledge.iter_mut().for_each(Knowledge::retry);
+        self.size = self.size.filter(Result::is_ok);
+        self.failure = None;
+    }
+
+    pub(crate) fn abandon(&mut self, notion: Notion, k: u64, limits: Limits) {
+        let known = &mut self.knowledge[notion as usize];
+        if known.wants_search(k) {
+            known.learn(k, limits, Outcome::Unknown { stop: Stop::Cancelled, proved_up_to: None });
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Cache {
+    /// Each with the time of its last use.
+    records: FxHashMap<Plant, (Arc<Record>, u64)>,
+    clock: u64,
+}
+
+impl Cache {
+    pub fn record(&mut self, plant: Plant) -> Arc<Record> {
+        let fresh = || (Arc::new(Record { plant: plant.clone(), facts: Mutex::default() }), 0);
+        self.records.entry(plant.clone()).or_insert_with(fresh).0.clone()
+    }
+
+    /// Drops the least recently used of the records that nobody else holds.
+    pub fn evict(&mut self) {
+        self.clock += 1;
+        let mut spare = Vec::new();
+        for (record, used) in self.records.values_mut() {
+            match Arc::strong_count(record) {
+                1 => spare.push((*used, record.plant.heap_size())),
+                _ => *used = self.clock,
+            }
+        }
+        spare.sort_unstable_by_key(|&(used, _)| std::cmp::Reverse(used));
+        let mut bytes = 0;
+        let too_much = spare.iter().enumerate().find(|&(kept, &(_, size))| {
+            bytes += size;
+            kept >= MAX_SPARE_RECORDS || bytes > MAX_SPARE_BYTES
+        });
+        if let Some((_, &(oldest, _))) = too_much {
+            self.records.retain(|_, (_, used)| *used > oldest);
+        }
+    }
+}

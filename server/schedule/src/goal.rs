@@ -1,0 +1,98 @@
+//! What is wanted of a plant, and the tasks that it takes.
+
+use std::fmt;
+use std::sync::Arc;
+
+use kso_automata::{LabelId, Plant};
+use kso_verify::{INFINITY, Notion};
+
+use crate::{Facts, Record};
+
+/// The arrays are by notion.
+#[derive(Clone)]
+pub struct Goal {
+    pub record: Arc<Record>,
+    /// The distinct k that checks wait for.
+    pub checked: [Vec<u64>; 3],
+    /// Whether to find out how far the notion holds, when no check is waiting.
+    pub summarized: [bool; 3],
+    /// The same for the size of a system.
+    pub counted: bool,
+}
+
+/// An observation that may be a witness, as one of a similar plant was.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Hint {
+    pub observation: Vec<LabelId>,
+    pub delay: usize,
+}
+
+/// Whoever has a goal. The rest is asked only when a search starts.
+pub trait Subject {
+    fn goal(&self) -> &Goal;
+    fn name(&self) -> String;
+    fn hint(&self, notion: Notion) -> Option<Hint>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    Summary,
+    Check,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Task {
+    Probe(Notion),
+    Search(Notion, u64),
+    Count,
+}
+
+impl Task {
+    pub fn notion(self) -> Option<Notion> {
+        match self {
+            Self::Probe(notion) | Self::Search(notion, _) => Some(notion),
+            Self::Count => None,
+        }
+    }
+}
+
+impl fmt::Display for Task {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self.notion() {
+            Some(Notion::Weak) => "weak",
+            Some(Notion::Strong) => "strong",
+            Some(Notion::Initial) => return f.write_str("initial"),
+            None => return f.write_str("counting states"),
+        })?;
+        match self {
+            Self::Search(_, k) if *k != INFINITY => write!(f, " {k}"),
+            _ => f.write_str(" inf"),
+        }
+    }
+}
+
+impl Goal {
+    /// What is still to do.
+    ///
+    /// A brief probe for k = ∞ comes first, as it answers every k on most models. If it does not,
+    /// each k gets a search of its own, so that a hard one holds up no easy one.
+    pub(crate) fn tasks(&self, facts: &Facts) -> Vec<(Task, Priority)> {
+        let mut tasks = Vec::new();
+        for notion in Notion::ALL {
+            let (at, known) = (notion as usize, &facts.knowledge[notion as usize]);
+            let open = self.checked[at].iter().copied().filter(|&k| known.wants_search(k));
+            let open: Vec<u64> = open.collect();
+            if !facts.probed[at] && open.iter().any(|&k| k != INFINITY) {
+                tasks.push((Task::Probe(notion), Priority::Check));
+            } else if !open.is_empty() {
+                tasks.extend(open.into_iter().map(|k| (Task::Search(notion, k), Priority::Check)));
+            } else if self.summarized[at] && known.wants_search(INFINITY) {
+                tasks.push((Task::Search(notion, INFINITY), Priority::Summary));
+            }
+        }
+        if self.counted && matches!(self.record.plant, Plant::System(_)) && facts.size.is_none() {
+            tasks.push((Task::Count, Priority::Summary));
+        }
+        tasks
+    }
+}

@@ -1,0 +1,170 @@
+//! Runs one search on a thread of its own, when there is room for it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use kso_automata::{Budget, Cancel, Limits, Plant, Progress, Size, Stop, compose};
+use kso_verify::{INFINITY, Notion, Outcome, Question, replay};
+use tracing::{debug, error, info, warn};
+
+use crate::board::{Board, Key};
+use crate::goal::{Priority, Task};
+use crate::{Hint, LongSearch, Pool, Record, internal_error, off_thread};
+
+const PROBE_TIME: Duration = Duration::from_millis(5);
+const REPLAY_TIME: Duration = Duration::from_millis(200);
+/// After this, a job leaves the quick lane to others.
+const SLICE: Duration = Duration::from_millis(100);
+/// Counting a system's states is not worth a check's budget.
+const COUNTING: Limits = Limits { time: Duration::from_secs(3), memory_mib: 256 };
+
+pub struct Job {
+    pub id: i32,
+    pub key: Key,
+    pub title: String,
+    pub record: Arc<Record>,
+    pub limits: Limits,
+    pub priority: Priority,
+    pub hint: Option<Hint>,
+    pub cancel: Cancel,
+    pub pool: Arc<Pool>,
+    pub board: Arc<Board>,
+}
+
+impl Job {
+    pub async fn run(self) {
+        let job = Arc::new(self);
+        let (pool, progress) = (&job.pool, Arc::<Progress>::default());
+        let attempt = |interrupt: &Cancel| {
+            let (job, interrupt, progress) = (job.clone(), interrupt.clone(), progress.clone());
+            Box::pin(off_thread(move || job.attempt(&interrupt, progress)))
+        };
+        let quick = pool.quick.acquire().await;
+        let interrupt = Cancel::default();
+        let mut first = attempt(&interrupt);
+        if tokio::time::timeout(SLICE, &mut first).await.is_err() {
+            drop(quick);
+            job.board.mark_long(job.key);
+            let (id, title, progress) = (job.id, job.title.clone(), progress.clone());
+            let _announced = (pool.announce)(LongSearch { id, title, progress });
+            let lane = pool.long_lane(job.priority);
+            if let Ok(_room) = lane.try_acquire() {
+                first.await;
+            } else {
+                interrupt.cancel();
+                if !first.await {
+                    debug!(search = job.title, "waits for room");
+                    let _room = lane.acquire().await;
+                    attempt(&Cancel::default()).await;
+                }
+            }
+        }
+        job.board.finish(job.key, job.id);
+    }
+
+    /// Returns whether the job is over, and not merely interrupted.
+    fn attempt(&self, interrupt: &Cancel, progress: Arc<Progress>) -> bool {
+        let limits =
+            if self.key.task == Task::Count { self.limits.at_most(COUNTING) } else { self.limits };
+        let budget = limits.budget().cancelled_by(&self.cancel).cancelled_by(&self.board.closed);
+        let is_unwanted = || self.cancel.is_cancelled() || self.board.closed.is_cancelled();
+        if is_unwanted() {
+            return true;
+        }
+        let budget = budget.cancelled_by(interrupt).reporting_to(progress);
+        let was_stopped = || is_unwanted() || interrupt.is_cancelled();
+        let worked = catch_unwind(AssertUnwindSafe(|| self.work(budget, was_stopped)));
+        let finished = worked.unwrap_or_else(|panic| {
+            self.give_up(internal_error(panic));
+            true
+        });
+        finished || is_unwanted()
+    }
+
+    fn work(&self, budget: Budget, was_stopped: impl Fn() -> bool) -> bool {
+        let (notion, k, budget) = match self.key.task {
+            Task::Count => return self.count(&budget),
+            Task::Probe(notion) => {
+                self.replay_hint(notion, &budget);
+                (notion, INFINITY, budget.within(PROBE_TIME))
+            }
+            Task::Search(notion, k) => {
+                self.replay_hint(notion, &budget);
+                (notion, k, budget)
+            }
+        };
+        let started = Instant::now();
+        let outcome = (self.pool.verify)(&self.record.plant, &Question::new(notion, k), &budget);
+        let (is_probe, was_stopped) = (self.key.task == Task::Probe(notion), was_stopped());
+        self.log(&outcome, started.elapsed(), is_probe || was_stopped);
+        let mut facts = self.record.facts.lock();
+        facts.probed[notion as usize] |= is_probe && !was_stopped;
+        let known = &mut facts.knowledge[notion as usize];
+        // What was found is kept, but only a search that had its whole budget has given up.
+        match outcome {
+            Outcome::Unknown { proved_up_to, .. } if is_probe || was_stopped => {
+                known.prove(proved_up_to)
+            }
+            Outcome::Leak(witness) if !witness.minimal && (is_probe || was_stopped) => {
+                known.witness(witness)
+            }
+            outcome => {
+                known.learn(k, self.limits, outcome);
+                return true;
+            }
+        }
+        !was_stopped
+    }
+
+    /// If it still reveals, the leak shows at once, and is made minimal afterwards.
+    fn replay_hint(&self, notion: Notion, budget: &Budget) {
+        let Some(Hint { observation, delay }) = &self.hint else { return };
+        if self.record.facts.lock().knowledge[notion as usize].best_witness().is_some() {
+            return;
+        }
+        let budget = budget.clone().within(REPLAY_TIME).reporting_to(Arc::default());
+        if let Ok(Some(witness)) = replay(&self.record.plant, notion, observation, *delay, &budget)
+        {
+            self.record.facts.lock().knowledge[notion as usize].witness(witness);
+            self.board.tell();
+        }
+    }
+
+    fn count(&self, budget: &Budget) -> bool {
+        let Plant::System(system) = &self.record.plant else { return true };
+        let size = compose(system, budget).map(|product| Size::of(&product.automaton));
+        info!(search = self.title, ?size, "ended");
+        let finished = size != Err(Stop::Cancelled);
+        if finished {
+            self.record.facts.lock().size = Some(size);
+        }
+        finished
+    }
+
+    /// Only a search that has spent its whole budget is worth a warning.
+    fn log(&self, outcome: &Outcome, time: Duration, was_cut_short: bool) {
+        let search = &self.title;
+        match outcome {
+            Outcome::Opaque { up_to } => info!(search, ?time, up_to, "opaque"),
+            Outcome::Leak(leak) => info!(search, ?time, leak.delay, leak.minimal, "leaks"),
+            Outcome::Unknown { stop, .. } if was_cut_short => {
+                debug!(search, ?time, ?stop, "stopped")
+            }
+            Outcome::Unknown { stop, proved_up_to } => {
+                warn!(search, ?time, proved_up_to, "undecided: {}", self.limits.explain(*stop));
+            }
+        }
+    }
+
+    fn give_up(&self, why: String) {
+        error!(search = self.title, "{why}");
+        let mut facts = self.record.facts.lock();
+        facts.failure = Some(why);
+        match self.key.task {
+            Task::Probe(notion) => facts.probed[notion as usize] = true,
+            Task::Search(notion, k) => facts.abandon(notion, k, self.limits),
+            Task::Count => facts.size = Some(Err(Stop::Cancelled)),
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Runs the searches that are wanted, and remembers what they found.
+//!
+//! It knows plants, questions and budgets, and nothing of documents or the protocol. Searches run
+//! on tokio's blocking threads, and nothing here ever waits for one.
+
+mod board;
+mod cache;
+mod goal;
+mod job;
+mod pool;
+mod scheduler;
+
+pub use cache::{Cache, Facts, Record};
+pub use goal::{Goal, Hint, Subject};
+pub use pool::{LongSearch, Pool, Verifier, internal_error, off_thread};
+pub use scheduler::{Pending, Scheduler};
