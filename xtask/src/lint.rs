@@ -5,6 +5,7 @@ use anyhow::Result;
 use crate::shell::{Run, cargo, npm, npm_project};
 
 pub fn run() -> Result<()> {
+    crate::imports::check()?;
     cargo("fmt --all --check").run()?;
     cargo("fmt --check --manifest-path fuzz/Cargo.toml").run()?;
     cargo("clippy --workspace --all-targets --locked -- -D warnings").run()?;

@@ -1,6 +1,8 @@
 //! The project's chores. Each does its own set-up, given Rust and Node.js.
 
+mod bench;
 mod browser_vscode;
+mod imports;
 mod lint;
 mod package;
 mod shell;
@@ -12,8 +14,9 @@ use std::process::ExitCode;
 const USAGE: &str = "\
 cargo xtask try [--browser]   build the extension and open the examples with it
 cargo xtask test [PART]       run all tests, or one part: rust, extension or vscode
+cargo xtask bench [PART]      print the tables of docs/performance.md, or one: peer or editor
 cargo xtask package           build the .vsix for this platform
-cargo xtask lint              check formatting, lints and types
+cargo xtask lint              check imports, formatting, lints and types
 cargo xtask screenshots       take pictures of the extension in a real VS Code";
 
 fn main() -> ExitCode {
@@ -23,6 +26,8 @@ fn main() -> ExitCode {
         ["try", "--browser"] => try_out::run(true),
         ["test"] => test::run(None),
         ["test", part] => test::run(Some(part)),
+        ["bench"] => bench::run(None),
+        ["bench", part] => bench::run(Some(part)),
         ["package"] => package::run().map(|vsix| println!("{}", vsix.display())),
         ["screenshots"] => test::screenshots(),
         ["lint"] => lint::run(),

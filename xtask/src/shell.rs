@@ -78,6 +78,18 @@ pub fn install_once(folder: &Path, finish: impl FnOnce() -> Result<()>) -> Resul
     Ok(fs::write(stamp, wanted)?)
 }
 
+/// The Python of a virtual environment in the target folder, in which `module` can be imported.
+pub fn python_with(folder: &str, module: &str, requirement: &str) -> Result<PathBuf> {
+    let home = target()?.join(folder);
+    let python = home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
+    if command(&python).args(["-c", &format!("import {module}")]).read().is_err() {
+        let system = find_any(&["python3", "python"]).unwrap_or_else(|| "python3".into());
+        command(system).args(["-m", "venv"]).arg(&home).run()?;
+        command(&python).args(["-m", "pip", "install", "--quiet", requirement]).run()?;
+    }
+    Ok(python)
+}
+
 pub trait Run {
     /// Shows the command and its output, and fails if it does.
     fn run(&mut self) -> Result<()>;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::shell::{Run, cargo, command, find_any, npm, npm_project, target};
+use crate::shell::{Run, cargo, command, find_any, npm, npm_project, python_with};
 use crate::{browser_vscode, package};
 
 const BROWSER: &str = "Chromium or Chrome (on PATH, or named by KSO_CHROMIUM)";
@@ -82,14 +82,7 @@ fn python_with_faudes() -> Result<PathBuf> {
     if let Some(python) = env::var_os("KSO_PYTHON") {
         return Ok(python.into());
     }
-    let home = target()?.join("python");
-    let python = home.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
-    if command(&python).args(["-c", "import faudes"]).read().is_err() {
-        let system = find_any(&["python3", "python"]).unwrap_or_else(|| "python3".into());
-        command(system).args(["-m", "venv"]).arg(&home).run()?;
-        command(&python).args(["-m", "pip", "install", "--quiet", "faudes"]).run()?;
-    }
-    Ok(python)
+    python_with("python", "faudes", "faudes")
 }
 
 fn extension(_: &mut Skipped) -> Result<()> {

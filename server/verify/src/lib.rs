@@ -1,8 +1,8 @@
 //! Decides opacity and finds witnesses.
 
+mod evidence;
 mod fast;
 mod knowledge;
-mod ledger;
 mod paper;
 mod question;
 mod reach;
@@ -11,8 +11,8 @@ mod structure;
 
 use kso_automata::{Budget, Plant, Secrecy};
 
+use evidence::Evidence;
 pub use knowledge::{Knowledge, Verdict};
-use ledger::Ledger;
 pub use question::{Engine, INFINITY, Notion, Outcome, Question, Run, Witness};
 pub use reach::reaches_secret;
 pub use replay::replay;
@@ -27,10 +27,10 @@ pub fn verify(plant: &Plant, question: &Question, budget: &Budget) -> Outcome {
         let neutral = automaton.secrecies().contains(&Secrecy::Neutral);
         assert!(!neutral, "strong opacity is undefined with neutral states");
     }
-    let ledger = Ledger::new(plant, question.notion, budget);
+    let evidence = Evidence::new(plant, question.notion, budget);
     let finding = match question.engine {
-        Engine::Fast => fast::decide(plant, question, &ledger, budget),
-        Engine::Paper => paper::decide(plant, question, &ledger, budget),
+        Engine::Fast => fast::decide(plant, question, &evidence, budget),
+        Engine::Paper => paper::decide(plant, question, &evidence, budget),
     };
-    ledger.close(finding)
+    evidence.close(finding)
 }

@@ -6,13 +6,13 @@ use kso_automata::{
     SubsetAutomaton, compose, normalization, projected_automaton, strong_to_weak,
 };
 
-use crate::ledger::{Finding, Leak, Ledger};
+use crate::evidence::{Evidence, Finding, Leak};
 use crate::{INFINITY, Notion, Question};
 
 pub(crate) fn decide(
     plant: &Plant,
     &Question { notion, k, .. }: &Question,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
     let mut meter = budget.meter();
@@ -26,9 +26,9 @@ pub(crate) fn decide(
         }
     };
     match notion {
-        Notion::Weak => weak_k_step_opacity(g, k, ledger, budget),
-        Notion::Strong => strong_k_step_opacity(g, k, ledger, budget),
-        Notion::Initial => initial_state_opacity(g, k, ledger, budget),
+        Notion::Weak => weak_k_step_opacity(g, k, evidence, budget),
+        Notion::Strong => strong_k_step_opacity(g, k, evidence, budget),
+        Notion::Initial => initial_state_opacity(g, k, evidence, budget),
     }
 }
 
@@ -36,7 +36,7 @@ pub(crate) fn decide(
 fn weak_k_step_opacity(
     g: &Automaton,
     k: u64,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
     let mut meter = budget.meter();
@@ -46,7 +46,7 @@ fn weak_k_step_opacity(
     for x in observer.automaton.states() {
         y.add(g, observer.sets.get(x.0), x)?;
     }
-    search_product(g, y, k, ledger, budget, |x, meter| {
+    search_product(g, y, k, evidence, budget, |x, meter| {
         shortest_observation(&observer.automaton, x, meter)
     })
 }
@@ -57,7 +57,7 @@ fn weak_k_step_opacity(
 fn strong_k_step_opacity(
     g: &Automaton,
     k: u64,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
     let mut meter = budget.meter();
@@ -65,19 +65,19 @@ fn strong_k_step_opacity(
     meter.reserve(normal.heap_size())?;
     let reduced = strong_to_weak(&normal, budget)?.automaton;
     meter.reserve(reduced.heap_size())?;
-    weak_k_step_opacity(&reduced, k, ledger, budget)
+    weak_k_step_opacity(&reduced, k, evidence, budget)
 }
 
 /// Algorithm 1 with the initial states in place of the observer's estimates.
 fn initial_state_opacity(
     g: &Automaton,
     k: u64,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
     let mut y = Seeds::new(budget);
     y.add(g, g.initial(), StateId(0))?;
-    search_product(g, y, k, ledger, budget, |_, _| Ok(Vec::new()))
+    search_product(g, y, k, evidence, budget, |_, _| Ok(Vec::new()))
 }
 
 /// The set Y of pairs (x, X ∩ Q_NS).
@@ -113,9 +113,9 @@ impl Seeds {
             return Ok(());
         }
         let nonsecret: Vec<_> = those(Secrecy::Nonsecret).collect();
-        let cover = StateId(self.second_components.intern(&nonsecret)?.0);
+        let innocent = StateId(self.second_components.intern(&nonsecret)?.0);
         those(Secrecy::Secret)
-            .try_for_each(|x| self.meter.push(&mut self.pairs, ([x, cover], source)))
+            .try_for_each(|x| self.meter.push(&mut self.pairs, ([x, innocent], source)))
     }
 }
 
@@ -136,7 +136,7 @@ fn search_product(
     g: &Automaton,
     y: Seeds,
     k: u64,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
     observation_of: impl Fn(StateId, &mut Meter) -> Result<Vec<LabelId>, Stop>,
 ) -> Result<Finding, Stop> {
@@ -165,14 +165,15 @@ fn search_product(
             let leak = Leak { observation, delay: suffix.len() as u32 };
             return Ok(Finding::Leak { leak, minimal: true });
         }
-        ledger.prove_least_delay(distance + 1);
+        evidence.prove_least_delay(distance + 1);
         if distance == k {
             return Ok(Finding::Opaque { up_to: k });
         }
         for from in level.clone() {
-            let (state, cover) = (marked.get(from)[0], marked.get(from)[1]);
+            let (state, innocent) = (marked.get(from)[0], marked.get(from)[1]);
             for edge in projected.edges(state) {
-                let next = h.edges_on(cover, edge.event).first().map_or(EMPTY, |edge| edge.target);
+                let next =
+                    h.edges_on(innocent, edge.event).first().map_or(EMPTY, |edge| edge.target);
                 if marked.intern(&[edge.target, next])?.1 {
                     meter
                         .push(&mut reasons, Reason::Step { from, label: LabelId(edge.event.0) })?;

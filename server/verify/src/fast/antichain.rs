@@ -1,7 +1,7 @@
-//! For each suspect state, the covers with which it has been explored.
+//! For each suspect state, the innocent sets with which it has been explored.
 //!
-//! A state's covers lie in a decision tree: each fork asks for one state, and a search for subsets
-//! of a cover that lacks this state skips the half that has it.
+//! A state's innocent sets lie in a decision tree: each fork asks for one state, and a search for
+//! subsets of an innocent set that lacks this state skips the half that has it.
 
 use kso_automata::{Budget, Bulk, Meter, Stop};
 use smallvec::{SmallVec, smallvec};
@@ -31,9 +31,9 @@ struct Entry {
     round: u32,
 }
 
-/// One cover, offered for several states in turn.
+/// One innocent set, offered for several states in turn.
 struct Round {
-    cover: SetId,
+    innocent: SetId,
     cost: Cost,
     /// The last round that this one was compared with and found not to subsume.
     refused: u32,
@@ -41,7 +41,7 @@ struct Round {
 
 enum Tree {
     Leaf(SmallVec<[Entry; 1]>),
-    /// The covers without `state` are in tree `without`, the others in the one after it.
+    /// The innocent sets without `state` are in tree `without`, the others in the one after it.
     Fork {
         state: u32,
         without: u32,
@@ -52,8 +52,8 @@ pub(super) struct Antichain {
     roots: Vec<u32>,
     trees: Bulk<Tree>,
     rounds: Bulk<Round>,
-    /// The cover of the current round.
-    cover: Bits,
+    /// The innocent set of the current round.
+    innocent: Bits,
     signature: u64,
     /// The earlier round that last subsumed the current one, which is likely to do so again.
     accepted: u32,
@@ -69,7 +69,7 @@ impl Antichain {
             roots: meter.filled(NONE, states)?,
             trees: Bulk::default(),
             rounds: Bulk::default(),
-            cover: Bits::new(states, &mut meter)?,
+            innocent: Bits::new(states, &mut meter)?,
             signature: 0,
             accepted: NONE,
             pending: Vec::new(),
@@ -78,24 +78,25 @@ impl Antichain {
         })
     }
 
-    /// Begins a round of [`Antichain::insert`] with this cover.
-    pub fn offer(&mut self, cover: SetId, cost: Cost, sets: &Sets) -> Result<(), Stop> {
+    /// Begins a round of [`Antichain::insert`] with this innocent set.
+    pub fn offer(&mut self, innocent: SetId, cost: Cost, sets: &Sets) -> Result<(), Stop> {
         if let Some(last) = self.rounds.last() {
-            self.cover.unload(sets.get(last.cover));
+            self.innocent.unload(sets.get(last.innocent));
         }
-        self.cover.load(sets.get(cover));
-        self.signature = sets.summary(cover).signature;
+        self.innocent.load(sets.get(innocent));
+        self.signature = sets.summary(innocent).signature;
         self.accepted = NONE;
-        self.spend(sets.get(cover).len())?;
-        self.meter.push(&mut self.rounds, Round { cover, cost, refused: NONE })
+        self.spend(sets.get(innocent).len())?;
+        self.meter.push(&mut self.rounds, Round { innocent, cost, refused: NONE })
     }
 
     #[inline]
-    pub fn cover_contains(&self, state: u32) -> bool {
-        self.cover.contains(state)
+    pub fn is_innocent(&self, state: u32) -> bool {
+        self.innocent.contains(state)
     }
 
-    /// Adds the pair, unless `state` has been explored with a part of the cover at no more cost.
+    /// Adds the pair, unless `state` has been explored with a part of the innocent set at no more
+    /// cost.
     #[inline]
     pub fn insert(&mut self, state: u32, sets: &Sets) -> Result<bool, Stop> {
         let entry = Entry { signature: self.signature, round: self.rounds.len() as u32 - 1 };
@@ -111,7 +112,7 @@ impl Antichain {
         loop {
             match &mut self.trees[at as usize] {
                 Tree::Fork { state, without } => {
-                    at = *without + u32::from(self.cover.contains(*state))
+                    at = *without + u32::from(self.innocent.contains(*state))
                 }
                 Tree::Leaf(entries) => {
                     if entries.len() == entries.capacity() {
@@ -138,7 +139,7 @@ impl Antichain {
                 Tree::Leaf(entries) => entries,
                 &Tree::Fork { state, without } => {
                     at = without;
-                    if self.cover.contains(state) {
+                    if self.innocent.contains(state) {
                         self.pending.push(without);
                         at += 1;
                     }
@@ -154,10 +155,10 @@ impl Antichain {
                 if entry.round == self.accepted || earlier.refused == now {
                     return entry.round == self.accepted;
                 }
-                work += 8 + sets.get(earlier.cover).len() / 16;
+                work += 8 + sets.get(earlier.innocent).len() / 16;
                 let subsumes = earlier.cost.delay <= cost.delay
                     && earlier.cost.length <= cost.length
-                    && self.cover.includes(sets.get(earlier.cover));
+                    && self.innocent.includes(sets.get(earlier.innocent));
                 if !subsumes {
                     earlier.refused = now;
                 }
@@ -174,17 +175,18 @@ impl Antichain {
         }
     }
 
-    /// Turns a leaf into a fork on a state that about half of its covers hold, if there is one.
+    /// Turns a leaf into a fork on a state that about half of its innocent sets hold, if there is
+    /// one.
     #[cold]
     fn split(&mut self, leaf: u32, sets: &Sets) -> Result<(), Stop> {
         let Tree::Leaf(entries) = &self.trees[leaf as usize] else { return Ok(()) };
-        let cover = |entry: &Entry| self.rounds[entry.round as usize].cover;
+        let innocent = |entry: &Entry| self.rounds[entry.round as usize].innocent;
         let sample = entries.iter().step_by(entries.len().div_ceil(SAMPLE));
-        let sample: Vec<_> = sample.map(cover).collect();
+        let sample: Vec<_> = sample.map(innocent).collect();
         let (fork, work) = sets.most_telling_state(&sample);
         if let Some(state) = fork {
             let (with, without) =
-                entries.iter().copied().partition(|entry| sets.contains(cover(entry), state));
+                entries.iter().copied().partition(|entry| sets.contains(innocent(entry), state));
             self.meter.reserve(entries.len() * size_of::<Entry>() / 2)?;
             let without = self.plant(without)?;
             self.plant(with)?;

@@ -1,10 +1,11 @@
 //! The fast engine. `docs/engines.md` says how it works and why each shortcut is sound.
 
 mod antichain;
-mod course;
-mod covers;
+mod bound;
 mod graph;
-mod problem;
+mod inclusion;
+mod innocents;
+mod oriented;
 mod race;
 mod search;
 mod sets;
@@ -15,22 +16,23 @@ mod tests;
 
 use kso_automata::{Automaton, Budget, Plant, Stop};
 
-use crate::ledger::{Finding, Leak, Ledger};
+use crate::evidence::{Evidence, Finding};
 use crate::{INFINITY, Question};
-use problem::Problem;
+use bound::Bound;
+use inclusion::Inclusion;
 use race::{Race, UNLIMITED};
-use search::{Bounds, End, UNBOUNDED};
+use search::End;
 
 pub(crate) fn decide(
     plant: &Plant,
     question: &Question,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
     match plant {
-        Plant::Automaton(automaton) => decide_automaton(automaton, question, ledger, budget),
+        Plant::Automaton(automaton) => decide_automaton(automaton, question, evidence, budget),
         Plant::System(system) => {
-            system::decide(system, question, system::FIRST_EFFORT, ledger, budget)
+            system::decide(system, question, system::FIRST_EFFORT, evidence, budget)
         }
     }
 }
@@ -38,14 +40,14 @@ pub(crate) fn decide(
 fn decide_automaton(
     automaton: &Automaton,
     question: &Question,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
-    let problem = Problem::new(automaton, question.notion, budget)?;
-    let race = Race::new(&problem, budget).reporting_to(ledger);
+    let inclusion = Inclusion::new(automaton, question.notion, budget)?;
+    let race = Race::new(&inclusion, budget).reporting_to(evidence);
     let end = match question.first_leak {
-        true => race.any_leak(delay_bound(question.k), UNLIMITED)?,
-        false => race.least_delay(delay_bound(question.k), UNLIMITED)?,
+        true => race.any_leak(Bound::of_k(question.k), UNLIMITED)?,
+        false => race.least_delay(Bound::of_k(question.k), UNLIMITED)?,
     };
     Ok(match end.expect("a race without a limit ends") {
         End::Exhausted { bounded } => {
@@ -53,22 +55,9 @@ fn decide_automaton(
         }
         End::Leak(leak) if question.first_leak => Finding::Leak { leak, minimal: false },
         End::Leak(leak) => {
-            ledger.offer(&leak)?;
+            evidence.offer(&leak)?;
             // Only the delay carries over, so the witness depends neither on k nor on who won.
-            let shortest = shortest(&race, Bounds { delay: leak.delay, length: UNBOUNDED })?;
-            Finding::Leak { leak: shortest.expect("a witness of this delay exists"), minimal: true }
+            Finding::Leak { leak: race.shortest_like(&leak)?, minimal: true }
         }
-    })
-}
-
-/// Nodes have 32-bit numbers, so no search reaches a delay beyond that.
-fn delay_bound(k: u64) -> u32 {
-    u32::try_from(k).unwrap_or(UNBOUNDED)
-}
-
-fn shortest(race: &Race, bounds: Bounds) -> Result<Option<Leak>, Stop> {
-    Ok(match race.shortest(bounds, UNLIMITED)?.expect("a race without a limit ends") {
-        End::Leak(leak) => Some(leak),
-        End::Exhausted { .. } => None,
     })
 }

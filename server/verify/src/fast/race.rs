@@ -10,24 +10,26 @@ use std::thread;
 
 use kso_automata::{Budget, Stop};
 
-use super::course::{Course, Direction};
-use super::problem::Problem;
-use super::search::{Bounds, End, Order, Search, UNBOUNDED};
+use super::bound::{Bound, Bounds};
+use super::inclusion::Inclusion;
+use super::oriented::{Direction, Oriented};
+use super::search::{End, Order, Search};
 use super::simulation::{self, Simulation};
-use crate::ledger::Ledger;
+use crate::evidence::{Evidence, Leak};
 
 /// As a limit on work. A unit of work takes a few nanoseconds.
 pub(super) const UNLIMITED: u64 = u64::MAX;
 
-/// The work of one turn. Tiny problems end in the first, before a second runner is set up.
+/// The work of one turn. Tiny searches end in the first, before a second runner is set up.
 const TURN: u64 = 8_000;
 
 /// The work after which a second thread is worth its start.
 const ALONE: u64 = 200_000;
 
-/// The scout starts this late, and its clock runs this much faster.
-const SCOUT_START: u64 = 1_000_000;
-const SCOUT_HANDICAP: u64 = 8;
+/// Beside searches by delay, the one by length starts this late, and its clock runs this much
+/// faster.
+const BY_LENGTH_START: u64 = 1_000_000;
+const BY_LENGTH_HANDICAP: u64 = 8;
 
 /// The least work that a search does before it starts again with a simulation.
 const PATIENCE: u64 = 10_000_000;
@@ -40,47 +42,56 @@ enum Aim {
 }
 
 pub(super) struct Race<'a> {
-    problem: &'a Problem,
-    courses: [OnceLock<Result<Course<'a>, Stop>>; 2],
+    inclusion: &'a Inclusion,
+    orientations: [OnceLock<Result<Oriented<'a>, Stop>>; 2],
     simulations: [OnceLock<Result<Option<Simulation>, Stop>>; 2],
-    ledger: Option<&'a Ledger<'a>>,
+    evidence: Option<&'a Evidence<'a>>,
     budget: &'a Budget,
 }
 
 /// Each search gives `None` if no runner ends within `limit` units of work.
 impl<'a> Race<'a> {
-    pub fn new(problem: &'a Problem, budget: &'a Budget) -> Self {
+    pub fn new(inclusion: &'a Inclusion, budget: &'a Budget) -> Self {
         Self {
-            problem,
-            courses: Default::default(),
+            inclusion,
+            orientations: Default::default(),
             simulations: Default::default(),
-            ledger: None,
+            evidence: None,
             budget,
         }
     }
 
-    /// For a problem that stands for the whole plant.
-    pub fn reporting_to(self, ledger: &'a Ledger) -> Self {
-        Self { ledger: Some(ledger), ..self }
+    /// For an inclusion that stands for the whole plant.
+    pub fn reporting_to(self, evidence: &'a Evidence) -> Self {
+        Self { evidence: Some(evidence), ..self }
     }
 
-    pub fn any_leak(&self, delay: u32, limit: u64) -> Result<Option<End>, Stop> {
-        self.run(Aim::AnyLeak, Bounds { delay, length: UNBOUNDED }, limit)
+    pub fn any_leak(&self, delay: Bound, limit: u64) -> Result<Option<End>, Stop> {
+        self.run(Aim::AnyLeak, Bounds::up_to(delay), limit)
     }
 
     /// Of a leak, only the delay is the same every time.
-    pub fn least_delay(&self, delay: u32, limit: u64) -> Result<Option<End>, Stop> {
-        self.run(Aim::LeastDelay, Bounds { delay, length: UNBOUNDED }, limit)
+    pub fn least_delay(&self, delay: Bound, limit: u64) -> Result<Option<End>, Stop> {
+        self.run(Aim::LeastDelay, Bounds::up_to(delay), limit)
     }
 
     pub fn shortest(&self, bounds: Bounds, limit: u64) -> Result<Option<End>, Stop> {
         self.run(Aim::Shortest, bounds, limit)
     }
 
-    /// Most searches end long before a simulation would, so it is computed only for those that do not.
+    /// A shortest witness with the delay of `leak`.
+    pub fn shortest_like(&self, leak: &Leak) -> Result<Leak, Stop> {
+        match self.shortest(Bounds::up_to(Bound::Finite(leak.delay)), UNLIMITED)? {
+            Some(End::Leak(leak)) => Ok(leak),
+            _ => unreachable!("a race without a limit ends, and a witness of this delay exists"),
+        }
+    }
+
+    /// Most searches end long before a simulation would, so it is computed only for those that do
+    /// not.
     fn run(&self, aim: Aim, bounds: Bounds, limit: u64) -> Result<Option<End>, Stop> {
         let simulates =
-            self.problem.state_count() <= simulation::MOST_STATES && self.patience() < limit;
+            self.inclusion.state_count() <= simulation::MOST_STATES && self.patience() < limit;
         if simulates {
             match self.heat(aim, bounds, self.patience(), false) {
                 Ok(None) | Err(Stop::Memory) => {}
@@ -92,7 +103,7 @@ impl<'a> Race<'a> {
 
     /// About the work of one round of refining a simulation.
     fn patience(&self) -> u64 {
-        let graph = &self.problem.prefix.forward;
+        let graph = &self.inclusion.prefix.forward;
         PATIENCE
             .max(graph.state_count() as u64 * (graph.step_count() + graph.hidden_count()) as u64)
     }
@@ -110,14 +121,14 @@ impl<'a> Race<'a> {
             Runner::new(Direction::Forward, order, 0, 1),
             Runner::new(Direction::Backward, order, TURN, 1),
         ];
-        // A search by delay must rule out delay 0 first. The scout finds a short witness of a
-        // larger delay even where that is hopeless.
-        if order == Order::Delay && bounds.delay > 0 {
+        // A search by delay must rule out delay 0 first. The search by length finds a short witness
+        // of a larger delay even where that is hopeless.
+        if order == Order::Delay && bounds.delay > Bound::ZERO {
             runners.push(Runner::new(
                 Direction::Forward,
                 Order::Length,
-                SCOUT_START,
-                SCOUT_HANDICAP,
+                BY_LENGTH_START,
+                BY_LENGTH_HANDICAP,
             ));
         }
 
@@ -147,15 +158,15 @@ impl<'a> Race<'a> {
         stop.map_or(Ok(None), Err)
     }
 
-    fn course(&self, direction: Direction) -> Result<&Course<'a>, Stop> {
-        let build = || Course::new(self.problem, direction, self.budget);
-        self.courses[direction as usize].get_or_init(build).as_ref().map_err(|&stop| stop)
+    fn oriented(&self, direction: Direction) -> Result<&Oriented<'a>, Stop> {
+        let build = || Oriented::new(self.inclusion, direction, self.budget);
+        self.orientations[direction as usize].get_or_init(build).as_ref().map_err(|&stop| stop)
     }
 
     /// `None` if it takes too much work or memory.
     fn simulation(&self, direction: Direction) -> Result<Option<&Simulation>, Stop> {
         let work = 2 * self.patience() + 8 * PATIENCE;
-        let build = || Simulation::new(self.course(direction)?, work, self.budget);
+        let build = || Simulation::new(self.oriented(direction)?, work, self.budget);
         match self.simulations[direction as usize].get_or_init(build) {
             Ok(simulation) => Ok(simulation.as_ref()),
             Err(Stop::Memory) => Ok(None),
@@ -229,10 +240,10 @@ impl<'a> Heat<'a, '_> {
 
     /// The runner's last state, if this turn was its last.
     fn take_turn(&self, runner: &mut Runner<'a>) -> Result<Option<State<'a>>, Stop> {
-        let Race { ledger, budget, .. } = self.race;
+        let Race { evidence, budget, .. } = self.race;
         let State::Running(search) = &mut runner.state else {
             let search = Search::new(
-                self.race.course(runner.direction)?,
+                self.race.oriented(runner.direction)?,
                 if self.simulates { self.race.simulation(runner.direction)? } else { None },
                 runner.order,
                 self.bounds,
@@ -249,19 +260,19 @@ impl<'a> Heat<'a, '_> {
             }
         }
         budget.progress().add_explored(search.take_pairs());
-        if let Some(ledger) = ledger {
-            ledger.prove_least_delay(search.least_delay().into());
+        if let Some(evidence) = evidence {
+            evidence.prove_least_delay(search.least_delay().into());
         }
         let Some(end) = end else { return Ok(None) };
         let can_differ = match (&end, self.aim) {
             (_, Aim::AnyLeak) => false,
             (End::Leak(leak), Aim::LeastDelay) if runner.order == Order::Length => {
-                ledger.map_or(Ok(()), |ledger| ledger.offer(leak))?;
+                evidence.map_or(Ok(()), |evidence| evidence.offer(leak))?;
                 return Ok(Some(State::Retired));
             }
             (End::Leak(_), aim) => aim == Aim::Shortest,
             (End::Exhausted { .. }, aim) => {
-                aim == Aim::LeastDelay && self.bounds.delay != UNBOUNDED
+                aim == Aim::LeastDelay && self.bounds.delay != Bound::Infinite
             }
         };
         self.finish_line.fetch_min(if can_differ { runner.clock + 1 } else { 0 }, Relaxed);

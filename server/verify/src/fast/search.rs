@@ -1,7 +1,8 @@
 //! The antichain search for a witness, after De Wulf, Doyen, Henzinger and Raskin.
 //!
-//! A pair is a suspect state and the cover: all states that an innocent run with the same
-//! observation can be in. A node holds all pairs of one observation, which share their cover.
+//! A pair is a suspect state and the innocent set: all states that an innocent run with the same
+//! observation can be in. A node holds all pairs of one observation, which share their innocent
+//! set.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,15 +10,16 @@ use std::collections::BinaryHeap;
 use kso_automata::{Budget, Bulk, LabelId, Meter, Secrecy, Stop};
 
 use super::antichain::{Antichain, Cost};
-use super::course::{Course, Direction};
-use super::covers::{Buckets, Covers};
+use super::bound::{Bound, Bounds};
 use super::graph::UNREACHABLE;
+use super::innocents::{Buckets, Innocents};
+use super::oriented::{Direction, Oriented, Phase};
 use super::sets::{Bits, Builder, SetId};
 use super::simulation::Simulation;
-use crate::ledger::Leak;
+use crate::evidence::Leak;
 
-/// Which node comes next, as in A*. Among equals it is the one with the smallest cover, which
-/// subsumes most.
+/// Which node comes next, as in A*. Among equals it is the one with the smallest innocent set,
+/// which subsumes most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Order {
     /// The least delay still possible: finds a witness of the least delay, and proves one k after
@@ -25,15 +27,6 @@ pub(super) enum Order {
     Delay,
     /// The least length still possible: finds a shortest witness.
     Length,
-}
-
-pub(super) const UNBOUNDED: u32 = u32::MAX;
-
-/// Witnesses beyond these do not count.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Bounds {
-    pub delay: u32,
-    pub length: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,32 +38,33 @@ pub(super) enum End {
     },
 }
 
-/// The label of a node that is not reached by a step: the first of each leg.
+/// The label of a node that is not reached by a step: the first of each phase.
 const NO_LABEL: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 struct Node {
     /// Not closed under hidden edges.
     suspects: SetId,
-    cover: SetId,
+    innocent: SetId,
     parent: u32,
     label: u32,
     delay: u32,
     length: u32,
-    leg: u8,
+    phase: Phase,
     reveals: bool,
 }
 
 pub(super) struct Search<'a> {
-    course: &'a Course<'a>,
+    oriented: &'a Oriented<'a>,
     simulation: Option<&'a Simulation>,
     order: Order,
+    /// Witnesses beyond these do not count.
     bounds: Bounds,
     bounded: bool,
-    covers: Covers<'a>,
+    innocents: Innocents<'a>,
     explored: [Antichain; 2],
     nodes: Bulk<Node>,
-    /// The rank in the order, the size of the cover, and the node.
+    /// The rank in the order, the size of the innocent set, and the node.
     queue: BinaryHeap<Reverse<(u32, u32, u32)>>,
     found: Option<u32>,
     least_delay: u32,
@@ -87,21 +81,21 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(
-        course: &'a Course<'a>,
+        oriented: &'a Oriented<'a>,
         simulation: Option<&'a Simulation>,
         order: Order,
         bounds: Bounds,
         budget: &Budget,
     ) -> Result<Self, Stop> {
         let mut meter = budget.meter();
-        let states = course.problem.state_count();
+        let states = oriented.inclusion.state_count();
         let mut search = Self {
-            course,
+            oriented,
             simulation,
             order,
             bounds,
             bounded: false,
-            covers: Covers::new(course, budget)?,
+            innocents: Innocents::new(oriented, budget)?,
             explored: [Antichain::new(states, budget)?, Antichain::new(states, budget)?],
             nodes: Bulk::default(),
             queue: BinaryHeap::new(),
@@ -111,23 +105,31 @@ impl<'a> Search<'a> {
             work: 0,
             builder: Builder::new(states, &mut meter)?,
             loaded: Bits::new(states, &mut meter)?,
-            entered: Buckets::new(course.problem.label_count, &mut meter)?,
+            entered: Buckets::new(oriented.inclusion.label_count, &mut meter)?,
             suspects: Vec::new(),
             labels: Vec::new(),
             successors: Vec::new(),
             meter,
         };
-        let cover = search.covers.start()?;
-        let (delay, length, leg, reveals) = (0, 0, 0, false);
-        let root =
-            Node { suspects: 0, cover, parent: 0, label: NO_LABEL, delay, length, leg, reveals };
-        search.enqueue(root, &course.start)?;
+        let innocent = search.innocents.start()?;
+        let (delay, length, phase, reveals) = (0, 0, Phase::BeforeCut, false);
+        let root = Node {
+            suspects: 0,
+            innocent,
+            parent: 0,
+            label: NO_LABEL,
+            delay,
+            length,
+            phase,
+            reveals,
+        };
+        search.enqueue(root, &oriented.start)?;
         Ok(search)
     }
 
     /// A measure of the time spent that is the same on every machine.
     pub fn work(&self) -> u64 {
-        self.work + self.covers.work + self.explored[0].work + self.explored[1].work
+        self.work + self.innocents.work + self.explored[0].work + self.explored[1].work
     }
 
     /// The pairs explored since the last call.
@@ -154,7 +156,8 @@ impl<'a> Search<'a> {
         }
         if self.order == Order::Delay {
             // Forward, a node's own delay has been tested when it was made.
-            let tested = node.leg == 1 && self.course.direction == Direction::Forward;
+            let tested =
+                node.phase == Phase::AfterCut && self.oriented.direction == Direction::Forward;
             self.least_delay = rank / 2 + u32::from(tested);
         }
         self.work += 60;
@@ -163,7 +166,7 @@ impl<'a> Search<'a> {
         self.new_suspects(node, &mut suspects)?;
         self.pairs += suspects.len() as u64;
         if !suspects.is_empty() {
-            if node.leg == 0 {
+            if node.phase == Phase::BeforeCut {
                 self.cut(id, node, &suspects)?;
             }
             self.step(id, node, &suspects)?;
@@ -174,22 +177,22 @@ impl<'a> Search<'a> {
 
     /// Closes the node's suspects under hidden edges, leaving out all that need no exploring.
     fn new_suspects(&mut self, node: Node, suspects: &mut Vec<u32>) -> Result<(), Stop> {
-        let leg = &self.course.legs[node.leg as usize];
-        let (explored, sets) = (&mut self.explored[node.leg as usize], &self.covers.sets);
+        let phase = self.oriented.phase(node.phase);
+        let (explored, sets) = (&mut self.explored[node.phase as usize], &self.innocents.sets);
         let counts_delay =
-            leg.delays && (self.order == Order::Delay || self.bounds.delay != UNBOUNDED);
+            phase.delays && (self.order == Order::Delay || self.bounds.delay != Bound::Infinite);
         let cost = Cost {
             delay: if counts_delay { node.delay } else { 0 },
             length: if self.order == Order::Length { node.length } else { 0 },
         };
-        explored.offer(node.cover, cost, sets)?;
+        explored.offer(node.innocent, cost, sets)?;
         suspects.clear();
         for state in sets.states(node.suspects) {
             if explored.insert(state, sets)? {
                 suspects.push(state);
             }
         }
-        if leg.graph.hidden_count() == 0 || suspects.is_empty() {
+        if phase.graph.hidden_count() == 0 || suspects.is_empty() {
             return Ok(());
         }
         for state in sets.states(node.suspects) {
@@ -198,11 +201,11 @@ impl<'a> Search<'a> {
         let mut done = 0;
         while let Some(&state) = suspects.get(done) {
             done += 1;
-            self.work += 2 * leg.graph.hidden(state).len() as u64 + 2;
-            for &target in leg.graph.hidden(state) {
+            self.work += 2 * phase.graph.hidden(state).len() as u64 + 2;
+            for &target in phase.graph.hidden(state) {
                 if self.builder.insert(target)
-                    && leg.remaining[target as usize] != UNREACHABLE
-                    && !(node.leg == 1 && explored.cover_contains(target))
+                    && phase.remaining[target as usize] != UNREACHABLE
+                    && !(node.phase == Phase::AfterCut && explored.is_innocent(target))
                     && explored.insert(target, sets)?
                 {
                     suspects.push(target);
@@ -213,29 +216,33 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Begins the second leg from the secret suspects.
+    /// Begins the second phase from the secret suspects.
     fn cut(&mut self, id: u32, node: Node, suspects: &[u32]) -> Result<(), Stop> {
-        let secret = |&state: &u32| self.course.problem.secrecy[state as usize] == Secrecy::Secret;
+        let secret =
+            |&state: &u32| self.oriented.inclusion.secrecy[state as usize] == Secrecy::Secret;
         let secrets: Vec<_> = suspects.iter().copied().filter(secret).collect();
         if secrets.is_empty() {
             return Ok(());
         }
-        let cover = self.covers.cut(node.cover)?;
-        self.enqueue(Node { cover, parent: id, label: NO_LABEL, leg: 1, ..node }, &secrets)
+        let innocent = self.innocents.cut(node.innocent)?;
+        self.enqueue(
+            Node { innocent, parent: id, label: NO_LABEL, phase: Phase::AfterCut, ..node },
+            &secrets,
+        )
     }
 
     fn step(&mut self, id: u32, node: Node, suspects: &[u32]) -> Result<(), Stop> {
-        let leg = &self.course.legs[node.leg as usize];
-        let (delay, length) = (node.delay + u32::from(leg.delays), node.length + 1);
-        let room = self.room(node.leg, delay, length);
+        let phase = self.oriented.phase(node.phase);
+        let (delay, length) = (node.delay + u32::from(phase.delays), node.length + 1);
+        let room = self.room(node.phase, delay, length);
         let mut labels = std::mem::take(&mut self.labels);
         labels.clear();
         for &state in suspects {
-            let steps = leg.graph.steps(state);
+            let steps = phase.graph.steps(state);
             self.work += 2 * steps.len() as u64 + 2;
             self.meter.tick(steps.len() + 1)?;
             for step in steps {
-                let remaining = leg.remaining[step.target as usize];
+                let remaining = phase.remaining[step.target as usize];
                 if i64::from(remaining) > room {
                     self.bounded |= remaining != UNREACHABLE;
                     continue;
@@ -248,11 +255,11 @@ impl<'a> Search<'a> {
             }
         }
         labels.sort_unstable();
-        self.covers.step(node.leg as usize, node.cover, &labels, &mut self.successors)?;
+        self.innocents.step(node.phase, node.innocent, &labels, &mut self.successors)?;
         for (place, &label) in labels.iter().enumerate() {
             let mut entered = std::mem::take(self.entered.of(label));
-            let cover = self.successors[place];
-            self.enqueue(Node { cover, parent: id, label, delay, length, ..node }, &entered)?;
+            let innocent = self.successors[place];
+            self.enqueue(Node { innocent, parent: id, label, delay, length, ..node }, &entered)?;
             entered.clear();
             *self.entered.of(label) = entered;
         }
@@ -260,29 +267,30 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// How many more steps the bounds allow in this leg. Less than [`UNREACHABLE`].
-    fn room(&self, leg: u8, delay: u32, length: u32) -> i64 {
+    /// How many more steps the bounds allow in this phase. Less than [`UNREACHABLE`].
+    fn room(&self, phase: Phase, delay: u32, length: u32) -> i64 {
         let left = |bound, used| match bound {
-            UNBOUNDED => i64::MAX,
-            _ => i64::from(bound) - i64::from(used),
+            Bound::Infinite => i64::MAX,
+            Bound::Finite(bound) => i64::from(bound) - i64::from(used),
         };
-        let delays = self.course.legs[leg as usize].delays;
+        let delays = self.oriented.phase(phase).delays;
         let by_delay = if delays { left(self.bounds.delay, delay) } else { i64::MAX };
         by_delay.min(left(self.bounds.length, length)).min(i64::from(UNREACHABLE) - 1)
     }
 
     /// Completes `node` with those of `suspects` that may lead to a witness, if any.
     fn enqueue(&mut self, mut node: Node, suspects: &[u32]) -> Result<(), Stop> {
-        let leg = &self.course.legs[node.leg as usize];
-        let room = self.room(node.leg, node.delay, node.length);
-        let cover = self.covers.sets.get(node.cover);
-        // In the second leg a suspect that is in the cover stays in it, whatever it does.
-        let covering = if node.leg == 1 { cover } else { &[] };
-        self.loaded.load(covering);
+        let phase = self.oriented.phase(node.phase);
+        let room = self.room(node.phase, node.delay, node.length);
+        let innocent = self.innocents.sets.get(node.innocent);
+        // In the second phase a suspect that is in the innocent set stays in it, whatever it does.
+        let copying = if node.phase == Phase::AfterCut { innocent } else { &[] };
+        self.loaded.load(copying);
         let mut nearest = UNREACHABLE;
-        let simulated = |state| self.simulation.is_some_and(|it| it.covers(node.leg, state, cover));
+        let simulated =
+            |state| self.simulation.is_some_and(|it| it.simulates(node.phase, state, innocent));
         for &state in suspects.iter().filter(|&&q| !self.loaded.contains(q) && !simulated(q)) {
-            let remaining = leg.remaining[state as usize];
+            let remaining = phase.remaining[state as usize];
             if i64::from(remaining) > room {
                 self.bounded |= remaining != UNREACHABLE;
             } else {
@@ -290,17 +298,18 @@ impl<'a> Search<'a> {
                 self.builder.insert(state);
             }
         }
-        self.loaded.unload(covering);
-        let compared = self.simulation.map_or(0, |_| suspects.len() * cover.len() / 4);
-        let work = suspects.len() + covering.len() + compared;
+        self.loaded.unload(copying);
+        let compared = self.simulation.map_or(0, |_| suspects.len() * innocent.len() / 4);
+        let work = suspects.len() + copying.len() + compared;
         self.work += work as u64 + 10;
         self.meter.tick(work)?;
         if nearest == UNREACHABLE {
             return Ok(());
         }
         self.work += 50;
-        node.reveals = node.leg == 1 && nearest == 0 && !self.course.goal.meets(cover);
-        node.suspects = self.covers.sets.intern(self.builder.take(None))?;
+        node.reveals =
+            node.phase == Phase::AfterCut && nearest == 0 && !self.oriented.goal.meets(innocent);
+        node.suspects = self.innocents.sets.intern(self.builder.take(None))?;
 
         let id = u32::try_from(self.nodes.len()).map_err(|_| Stop::Memory)?;
         self.meter.push(&mut self.nodes, node)?;
@@ -308,13 +317,14 @@ impl<'a> Search<'a> {
             self.found.get_or_insert(id);
         }
         let rank = match self.order {
-            // At one delay, the first leg comes before the second.
+            // At one delay, the first phase comes before the second.
             Order::Delay => {
-                2 * (node.delay + if leg.delays { nearest } else { 0 }) + u32::from(node.leg)
+                2 * (node.delay + if phase.delays { nearest } else { 0 }) + node.phase as u32
             }
             Order::Length => node.length + nearest,
         };
-        let size = if node.reveals { 0 } else { self.covers.sets.summary(node.cover).size + 1 };
+        let size =
+            if node.reveals { 0 } else { self.innocents.sets.summary(node.innocent).size + 1 };
         if self.queue.len() == self.queue.capacity() {
             let more = self.queue.len() / 2 + 16;
             self.meter.reserve(more * size_of::<(u32, u32, u32)>())?;
@@ -330,7 +340,7 @@ impl<'a> Search<'a> {
             std::iter::successors(Some(last), parent).map(|id| self.nodes[id as usize].label);
         let mut observation: Vec<_> =
             labels.filter(|&label| label != NO_LABEL).map(LabelId).collect();
-        if self.course.direction == Direction::Forward {
+        if self.oriented.direction == Direction::Forward {
             observation.reverse();
         }
         Leak { observation, delay: self.nodes[last as usize].delay }

@@ -1,4 +1,4 @@
-//! For each suspect state, the states that can cover for it whatever it does.
+//! For each suspect state, the states that can mimic it whatever it does.
 //!
 //! A model that mirrors its secret part in a decoy can be exponential in both directions, yet has
 //! this polynomial proof.
@@ -7,15 +7,15 @@ use std::collections::VecDeque;
 
 use kso_automata::{Budget, Meter, Secrecy, Stop};
 
-use super::course::{Course, Leg};
-use super::covers::Buckets;
 use super::graph::UNREACHABLE;
+use super::innocents::Buckets;
+use super::oriented::{Oriented, Phase, PhaseGraph};
 use super::sets::{Bits, Block};
 
 /// The relation takes a bit for each pair of states.
 pub(super) const MOST_STATES: usize = 10_000;
 
-/// The greatest weak simulation of each leg.
+/// The greatest weak simulation of each phase.
 pub(super) struct Simulation {
     /// `None` for a state that no other simulates.
     rows: [Vec<Option<Bits>>; 2],
@@ -24,26 +24,26 @@ pub(super) struct Simulation {
 
 impl Simulation {
     /// `None` if it takes more than `work`.
-    pub fn new(course: &Course, work: u64, budget: &Budget) -> Result<Option<Self>, Stop> {
-        let (count, secrecy) = (course.problem.state_count(), &course.problem.secrecy);
+    pub fn new(oriented: &Oriented, work: u64, budget: &Budget) -> Result<Option<Self>, Stop> {
+        let (count, secrecy) = (oriented.inclusion.state_count(), &oriented.inclusion.secrecy);
         let mut meter = budget.meter();
         let mut refiner = Refiner {
-            sources: Buckets::new(course.problem.label_count, &mut meter)?,
-            wanted: meter.filled(false, course.problem.label_count)?,
+            sources: Buckets::new(oriented.inclusion.label_count, &mut meter)?,
+            wanted: meter.filled(false, oriented.inclusion.label_count)?,
             allowed: Bits::new(count, &mut meter)?,
             work_left: work,
             meter,
         };
-        // The cover must be able to end wherever the suspect can.
-        let second = refiner.refine(&course.legs[1], |state| {
-            course.goal.contains(state).then(|| course.goal.members().collect())
+        // The innocent set must be able to end wherever the suspect can.
+        let second = refiner.refine(oriented.phase(Phase::AfterCut), |state| {
+            oriented.goal.contains(state).then(|| oriented.goal.members().collect())
         })?;
         let Some(second) = second else { return Ok(None) };
         // It must be able to take the cut wherever the suspect can, and keep up after it.
-        let first = refiner.refine(&course.legs[0], |state| {
+        let first = refiner.refine(oriented.phase(Phase::BeforeCut), |state| {
             let nonsecret = |&other: &u32| secrecy[other as usize] == Secrecy::Nonsecret;
-            let cover = || second[state as usize].members().filter(nonsecret).collect();
-            (secrecy[state as usize] == Secrecy::Secret).then(cover)
+            let innocent = || second[state as usize].members().filter(nonsecret).collect();
+            (secrecy[state as usize] == Secrecy::Secret).then(innocent)
         })?;
         let Some(first) = first else { return Ok(None) };
         let telling = |rows: Vec<Bits>| {
@@ -58,8 +58,8 @@ impl Simulation {
 
     /// If so, the pair leads to no witness.
     #[inline]
-    pub fn covers(&self, leg: u8, suspect: u32, cover: &[Block]) -> bool {
-        self.rows[leg as usize][suspect as usize].as_ref().is_some_and(|row| row.meets(cover))
+    pub fn simulates(&self, phase: Phase, suspect: u32, innocent: &[Block]) -> bool {
+        self.rows[phase as usize][suspect as usize].as_ref().is_some_and(|row| row.meets(innocent))
     }
 }
 
@@ -72,38 +72,39 @@ struct Refiner {
 }
 
 impl Refiner {
-    /// `ends` gives the states that a cover must be able to reach by hidden edges, if the suspect
-    /// can end the leg in this state. Every row holds the hidden predecessors of its members.
+    /// `ends` gives the states that an innocent set must be able to reach by hidden edges, if the
+    /// suspect can end the phase in this state. Every row holds the hidden predecessors of its
+    /// members.
     fn refine(
         &mut self,
-        leg: &Leg,
+        phase: &PhaseGraph,
         ends: impl Fn(u32) -> Option<Vec<u32>>,
     ) -> Result<Option<Vec<Bits>>, Stop> {
-        let count = leg.graph.state_count();
+        let count = phase.graph.state_count();
         let mut rows = Vec::new();
-        for state in leg.graph.states() {
-            let mut row = Bits::of(leg.graph.states(), count, &mut self.meter)?;
+        for state in phase.graph.states() {
+            let mut row = Bits::of(phase.graph.states(), count, &mut self.meter)?;
             if let Some(mut ends) = ends(state) {
-                self.allow(leg, &mut ends)?;
+                self.allow(phase, &mut ends)?;
                 row.intersect(&self.allowed);
             }
             self.spend(count)?;
             rows.push(row);
         }
 
-        // A move that cannot lead to the end of the leg needs no answer.
-        let matters = |&state: &u32| leg.remaining[state as usize] != UNREACHABLE;
-        let mut pending: Vec<u32> = leg.graph.states().filter(matters).collect();
-        pending.sort_by_key(|&state| leg.remaining[state as usize]);
+        // A move that cannot lead to the end of the phase needs no answer.
+        let matters = |&state: &u32| phase.remaining[state as usize] != UNREACHABLE;
+        let mut pending: Vec<u32> = phase.graph.states().filter(matters).collect();
+        pending.sort_by_key(|&state| phase.remaining[state as usize]);
         let (mut pending, mut is_pending) = (VecDeque::from(pending), vec![true; count]);
         while let Some(target) = pending.pop_front() {
             if self.work_left == 0 {
                 return Ok(None);
             }
             is_pending[target as usize] = false;
-            let mut entering = leg.reverse.steps(target).to_vec();
+            let mut entering = phase.reverse.steps(target).to_vec();
             entering.sort_unstable();
-            self.gather(leg, &rows[target as usize], entering.iter().map(|step| step.label))?;
+            self.gather(phase, &rows[target as usize], entering.iter().map(|step| step.label))?;
             let mut narrow = |source: u32, allowed: &Bits, rows: &mut [Bits]| {
                 if rows[source as usize].intersect(allowed)
                     && !std::mem::replace(&mut is_pending[source as usize], true)
@@ -113,16 +114,16 @@ impl Refiner {
             };
             self.allowed.clear();
             rows[target as usize].members().for_each(|state| _ = self.allowed.insert(state));
-            for &source in leg.reverse.hidden(target) {
+            for &source in phase.reverse.hidden(target) {
                 narrow(source, &self.allowed, &mut rows);
             }
             for steps in entering.chunk_by(|a, b| a.label == b.label) {
                 let mut answers = std::mem::take(self.sources.of(steps[0].label));
-                self.allow(leg, &mut answers)?;
+                self.allow(phase, &mut answers)?;
                 *self.sources.of(steps[0].label) = answers;
                 steps.iter().for_each(|step| narrow(step.target, &self.allowed, &mut rows));
             }
-            self.spend((leg.reverse.degree(target) + 1) * count.div_ceil(128))?;
+            self.spend((phase.reverse.degree(target) + 1) * count.div_ceil(128))?;
         }
         Ok(Some(rows))
     }
@@ -130,16 +131,16 @@ impl Refiner {
     /// For each of `labels`, collects the states with such a step into `row`.
     fn gather(
         &mut self,
-        leg: &Leg,
+        phase: &PhaseGraph,
         row: &Bits,
         labels: impl Iterator<Item = u32> + Clone,
     ) -> Result<(), Stop> {
         labels.clone().for_each(|label| self.wanted[label as usize] = true);
         let mut work = 0;
         for state in row.members() {
-            work += leg.reverse.steps(state).len() + 1;
+            work += phase.reverse.steps(state).len() + 1;
             for step in
-                leg.reverse.steps(state).iter().filter(|step| self.wanted[step.label as usize])
+                phase.reverse.steps(state).iter().filter(|step| self.wanted[step.label as usize])
             {
                 self.sources.of(step.label).push(step.target);
             }
@@ -148,14 +149,15 @@ impl Refiner {
         self.spend(work)
     }
 
-    /// Sets `allowed` to the states that reach one of `states` by hidden edges, and empties `states`.
-    fn allow(&mut self, leg: &Leg, states: &mut Vec<u32>) -> Result<(), Stop> {
+    /// Sets `allowed` to the states that reach one of `states` by hidden edges, and empties
+    /// `states`.
+    fn allow(&mut self, phase: &PhaseGraph, states: &mut Vec<u32>) -> Result<(), Stop> {
         self.allowed.clear();
         let mut work = 0;
         while let Some(state) = states.pop() {
             work += 1;
             if self.allowed.insert(state) {
-                states.extend(leg.reverse.hidden(state));
+                states.extend(phase.reverse.hidden(state));
             }
         }
         self.spend(work)

@@ -6,14 +6,21 @@ pub(super) mod random;
 
 use kso_automata::{Budget, Plant, compose};
 
-use super::course::{Course, Direction};
-use super::problem::Problem;
-use super::search::{Bounds, End, Order, Search, UNBOUNDED};
+use super::bound::{Bound, Bounds};
+use super::inclusion::Inclusion;
+use super::oriented::{Direction, Oriented};
+use super::search::{End, Order, Search};
 use super::simulation::Simulation;
 use super::system;
-use crate::ledger::Ledger;
+use crate::evidence::Evidence;
 use crate::{Engine, INFINITY, Notion, Outcome, Question, replay, verify};
 use random::seeds;
+
+const UNBOUNDED: u32 = u32::MAX;
+
+fn bound(steps: u32) -> Bound {
+    if steps == UNBOUNDED { Bound::Infinite } else { Bound::Finite(steps) }
+}
 
 /// Each notion that is defined, with the delay and length of a minimal witness if there is one.
 pub(super) fn answers(plant: &Plant) -> impl Iterator<Item = (Notion, Option<(u32, u32)>)> {
@@ -42,22 +49,22 @@ fn each_direction_and_order_is_right_on_its_own() {
             Plant::System(system) => compose(system, budget).unwrap().automaton,
         };
         for (notion, expected) in answers(&plant) {
-            let problem = Problem::new(&automaton, notion, budget).unwrap();
+            let inclusion = Inclusion::new(&automaton, notion, budget).unwrap();
             let directions = [Direction::Forward, Direction::Backward];
             for (direction, simulates) in
                 directions.into_iter().flat_map(|d| [(d, false), (d, true)])
             {
                 let case =
                     format!("seed {seed}, {notion:?}, {direction:?}, simulation {simulates}");
-                let course = Course::new(&problem, direction, budget).unwrap();
-                let simulation =
-                    simulates.then(|| Simulation::new(&course, u64::MAX, budget).unwrap().unwrap());
+                let oriented = Oriented::new(&inclusion, direction, budget).unwrap();
+                let simulation = simulates
+                    .then(|| Simulation::new(&oriented, u64::MAX, budget).unwrap().unwrap());
                 let find = |order, delay, length| {
                     let mut search = Search::new(
-                        &course,
+                        &oriented,
                         simulation.as_ref(),
                         order,
-                        Bounds { delay, length },
+                        Bounds { delay: bound(delay), length: bound(length) },
                         budget,
                     )
                     .unwrap();
@@ -117,12 +124,12 @@ fn a_system_gives_the_same_answer_however_little_of_it_fits_at_first() {
             answers(&plant).flat_map(|answer| [(answer, 1), (answer, 5)])
         {
             let ask = |k| {
-                let ledger = Ledger::new(&plant, notion, budget);
-                ledger.close(system::decide(
+                let evidence = Evidence::new(&plant, notion, budget);
+                evidence.close(system::decide(
                     system,
                     &Question::new(notion, k),
                     effort,
-                    &ledger,
+                    &evidence,
                     budget,
                 ))
             };

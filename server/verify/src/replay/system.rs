@@ -2,7 +2,7 @@
 //!
 //! The estimate of the whole is the product of the clusters' estimates, and may be far too large
 //! to list. The observation reveals the secret if and only if every cluster can show it and one of
-//! them reveals its own share of the secret.
+//! them reveals its own part of the secret.
 
 use kso_automata::{Budget, Composer, Edge, EventId, LabelId, Secrecy, StateId, Stop, System};
 

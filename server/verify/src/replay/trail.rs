@@ -72,9 +72,9 @@ impl<M: Model> Trail<M> {
             Notion::Weak | Notion::Strong => self.close(entered.clone(), false)?,
         };
         let strong = notion == Notion::Strong;
-        let cover = self.those(if strong { &entered } else { &estimate }, Secrecy::Nonsecret);
+        let innocent = self.those(if strong { &entered } else { &estimate }, Secrecy::Nonsecret);
         let kept = self.visits.all.len();
-        if !self.advance(cover, after, strong)?.is_empty() {
+        if !self.advance(innocent, after, strong)?.is_empty() {
             return Ok(None);
         }
         self.visits.all.truncate(kept);
@@ -88,7 +88,7 @@ impl<M: Model> Trail<M> {
         if !strong {
             return Ok(None);
         }
-        // No cover is left, so any run will meet the secret, only later.
+        // No innocent set is left, so any run will meet the secret, only later.
         let Some(&end) = self.advance(entered, after, false)?.first() else { return Ok(None) };
         let path = self.path_to(end);
         let secret_at = path.iter().rposition(|&visit| self.secrecy(visit) != Secrecy::Nonsecret);

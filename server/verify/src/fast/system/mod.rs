@@ -1,10 +1,11 @@
 //! Decides a system without building its product, where that can be done.
 //!
-//! The secret falls into shares, one for each cluster, and a witness of the system is a witness of
-//! one share. Each share is closed in on from two sides, in rounds of growing effort:
+//! The secret falls into parts, one for each cluster, and a witness of the system is a witness of
+//! one part. Each is closed in on from two sides, in rounds of growing effort:
 //! neighbourhoods give lower bounds and guesses, and the first levels of the product give
 //! witnesses. In the end the levels are the whole product.
 
+mod cluster;
 mod neighbourhood;
 mod reduce;
 mod rounds;
@@ -13,7 +14,7 @@ mod unfold;
 use kso_automata::{Budget, Stop, System};
 
 use crate::Question;
-use crate::ledger::{Finding, Ledger};
+use crate::evidence::{Evidence, Finding};
 use crate::structure::Structure;
 use rounds::Rounds;
 
@@ -24,11 +25,11 @@ pub(super) fn decide(
     system: &System,
     question: &Question,
     effort: usize,
-    ledger: &Ledger,
+    evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
     let structure = Structure::new(system);
-    let run = |question| Rounds::run(&structure, question, effort, ledger, budget);
+    let run = |question| Rounds::run(&structure, question, effort, evidence, budget);
     match run(*question)? {
         // Which of several minimal witnesses is found first depends on k.
         Finding::Leak { leak, minimal: true } if u64::from(leak.delay) < question.k => {

@@ -1,11 +1,11 @@
 //! Proves a system opaque by looking only at the components around its secret.
 //!
-//! Let the intruder see every event that the neighbourhood shares with the rest. If each of its
+//! Let the intruder see every event that the neighbourhood clusters with the rest. If each of its
 //! secret runs still has an innocent twin, that twin fits into the same run of the rest.
 
 use kso_automata::{Condition, LabelId, System};
 
-use crate::ledger::Leak;
+use crate::evidence::Leak;
 use crate::structure::{Structure, Subsystem};
 
 pub(super) struct Neighbourhood {

@@ -1,16 +1,17 @@
-//! Closes in on the shares of a system's secret, in rounds of growing effort.
+//! Closes in on the clusters of a system's secret, in rounds of growing effort.
 
-use kso_automata::{Automaton, Budget, Component, Condition, Stop, System};
+use kso_automata::{Automaton, Budget, Component, Stop, System};
 
+use super::cluster::{Cluster, least_delay};
 use super::neighbourhood::Neighbourhood;
 use super::reduce;
 use super::unfold::{Unfolding, unfold};
-use crate::fast::problem::Problem;
+use crate::evidence::{Evidence, Finding, Leak};
+use crate::fast::bound::{Bound, Bounds};
+use crate::fast::inclusion::Inclusion;
 use crate::fast::race::{Race, UNLIMITED};
-use crate::fast::search::{Bounds, End, UNBOUNDED};
-use crate::fast::{delay_bound, shortest};
-use crate::ledger::{Finding, Leak, Ledger};
-use crate::structure::{Group, Structure, mentioned};
+use crate::fast::search::End;
+use crate::structure::{Group, Structure};
 use crate::{INFINITY, Notion, Question};
 
 /// The factor by which the effort grows from round to round.
@@ -20,54 +21,20 @@ const GROWTH: usize = 8;
 const WORK_PER_STATE: u64 = 1_000;
 const BYTES_PER_STATE: usize = 1_000;
 
-/// The alternatives of the secret that belong to one cluster.
-struct Share {
-    secret: Condition,
-    mentioned: Vec<usize>,
-    /// No witness of this share has a smaller delay. [`UNBOUNDED`] if there is none at all.
-    least_delay: u32,
-    /// No witness of this share with that very delay is shorter.
-    least_length: u32,
-    /// No witness of this share that is shorter than this beats the best one known.
-    searched: u32,
-    /// The neighbourhoods to try next. The least of their bounds holds for the share.
-    neighbourhoods: Vec<Group>,
-}
-
-impl Share {
-    fn new(secret: Condition, structure: &Structure) -> Self {
-        let neighbourhoods = structure.independent_alternatives(&secret);
-        Self {
-            mentioned: mentioned(&secret),
-            secret,
-            least_delay: 0,
-            least_length: 0,
-            searched: 0,
-            neighbourhoods,
-        }
-    }
-
-    fn mentions(&self, component: usize) -> bool {
-        self.mentioned.binary_search(&component).is_ok()
-    }
-
-    /// Records that no witness ranks before this delay and length.
-    fn raise(&mut self, bound: (u32, u32)) {
-        (self.least_delay, self.least_length) = bound.max((self.least_delay, self.least_length));
-    }
-}
-
-fn least_delay(shares: &[Share]) -> u32 {
-    shares.iter().map(|share| share.least_delay).min().unwrap_or(UNBOUNDED)
-}
-
 /// The least delay that a witness can have, after a search by delay up to `bound`.
-fn least_delay_after(end: &End, bound: u32) -> u32 {
+fn least_delay_after(end: &End, bound: Bound) -> Bound {
     match end {
-        End::Leak(leak) => leak.delay,
-        End::Exhausted { bounded: true } => bound.saturating_add(1),
-        End::Exhausted { bounded: false } => UNBOUNDED,
+        End::Leak(leak) => Bound::Finite(leak.delay),
+        End::Exhausted { bounded: true } => bound.next(),
+        End::Exhausted { bounded: false } => Bound::Infinite,
     }
+}
+
+/// Whether other clusters wait for their turn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turn {
+    OneOfSeveral,
+    Last,
 }
 
 pub(super) struct Rounds<'a> {
@@ -77,10 +44,10 @@ pub(super) struct Rounds<'a> {
     question: Question,
     /// The states that a product may have in this round.
     effort: usize,
-    /// Whether the secret is one share.
+    /// Whether the secret is one cluster.
     alone: bool,
     best: Option<Leak>,
-    ledger: &'a Ledger<'a>,
+    evidence: &'a Evidence<'a>,
     budget: &'a Budget,
 }
 
@@ -89,56 +56,59 @@ impl<'a> Rounds<'a> {
         structure: &'a Structure,
         question: Question,
         effort: usize,
-        ledger: &'a Ledger,
+        evidence: &'a Evidence,
         budget: &'a Budget,
     ) -> Result<Finding, Stop> {
         let clusters = structure.clusters().into_iter().filter(Group::has_secret);
-        let shares: Vec<_> =
-            clusters.map(|cluster| Share::new(cluster.secret, structure)).collect();
+        let clusters: Vec<_> =
+            clusters.map(|cluster| Cluster::new(cluster.secret, structure)).collect();
         let mut reduced = structure.system.components.clone();
         for (index, component) in reduced.iter_mut().enumerate() {
-            if shares.iter().any(|share| !share.mentions(index)) {
+            if clusters.iter().any(|cluster| !cluster.mentions(index)) {
                 component.automaton = reduce::reduced(component, structure, budget)?;
             }
         }
-        let alone = shares.len() == 1;
-        Self { structure, reduced, question, effort, alone, best: None, ledger, budget }
-            .settle(shares)
+        let alone = clusters.len() == 1;
+        Self { structure, reduced, question, effort, alone, best: None, evidence, budget }
+            .settle(clusters)
     }
 
-    fn settle(mut self, mut shares: Vec<Share>) -> Result<Finding, Stop> {
-        // Lack of memory for one share does not keep another from showing a leak.
+    fn settle(mut self, mut clusters: Vec<Cluster>) -> Result<Finding, Stop> {
+        // Lack of memory for one cluster does not keep another from showing a leak.
         let mut round = Ok(());
-        while shares.iter().any(|share| self.is_open(share)) {
+        while clusters.iter().any(|cluster| self.is_open(cluster)) {
             round?;
-            for index in 0..shares.len() {
-                let last = shares.iter().filter(|share| self.is_open(share)).take(2).count() == 1;
-                match self.close_in(&mut shares[index], last) {
+            for index in 0..clusters.len() {
+                let open = clusters.iter().filter(|cluster| self.is_open(cluster)).take(2).count();
+                let turn = if open == 1 { Turn::Last } else { Turn::OneOfSeveral };
+                match self.close_in(&mut clusters[index], turn) {
                     Err(Stop::Memory) => round = Err(Stop::Memory),
                     other => other?,
                 }
-                self.ledger.prove_least_delay(least_delay(&shares).min(UNBOUNDED - 1).into());
+                if let Bound::Finite(delay) = least_delay(&clusters) {
+                    self.evidence.prove_least_delay(delay.into());
+                }
             }
             self.effort = self.effort.saturating_mul(GROWTH);
         }
-        Ok(match (self.best, least_delay(&shares)) {
+        Ok(match (self.best, least_delay(&clusters)) {
             (Some(leak), _) => Finding::Leak { leak, minimal: !self.question.first_leak },
-            (None, UNBOUNDED) => Finding::Opaque { up_to: INFINITY },
-            (None, delay) => Finding::Opaque { up_to: u64::from(delay) - 1 },
+            (None, Bound::Infinite) => Finding::Opaque { up_to: INFINITY },
+            (None, Bound::Finite(delay)) => Finding::Opaque { up_to: u64::from(delay) - 1 },
         })
     }
 
     /// The largest delay that is still of interest.
-    fn delay(&self) -> u32 {
-        self.best.as_ref().map_or(delay_bound(self.question.k), |best| best.delay)
+    fn delay(&self) -> Bound {
+        self.best.as_ref().map_or(Bound::of_k(self.question.k), |best| Bound::Finite(best.delay))
     }
 
-    /// Whether the share may still change the answer.
-    fn is_open(&self, share: &Share) -> bool {
+    /// Whether the cluster may still change the answer.
+    fn is_open(&self, cluster: &Cluster) -> bool {
         match &self.best {
-            None => share.least_delay <= self.delay().min(UNBOUNDED - 1),
+            None => cluster.may_leak_within(self.delay()),
             Some(_) if self.question.first_leak => false,
-            Some(best) => (share.least_delay, share.least_length.max(share.searched)) < best.rank(),
+            Some(best) => cluster.may_beat(Bounds::of(best.rank())),
         }
     }
 
@@ -146,99 +116,109 @@ impl<'a> Rounds<'a> {
         (self.effort as u64).saturating_mul(WORK_PER_STATE)
     }
 
-    /// One round for one share. With the `last` open share, no other waits for its turn.
-    fn close_in(&mut self, share: &mut Share, last: bool) -> Result<(), Stop> {
-        while self.is_open(share) && !share.neighbourhoods.is_empty() {
-            match self.try_neighbourhoods(share) {
+    /// One round for one cluster.
+    fn close_in(&mut self, cluster: &mut Cluster, turn: Turn) -> Result<(), Stop> {
+        while self.is_open(cluster) && !cluster.neighbourhoods.is_empty() {
+            match self.try_neighbourhoods(cluster) {
                 Ok(true) => {}
                 Ok(false) => break,
-                Err(Stop::Memory) => share.neighbourhoods.clear(),
+                Err(Stop::Memory) => cluster.neighbourhoods.clear(),
                 Err(stop) => return Err(stop),
             }
         }
-        if !self.is_open(share) {
+        if !self.is_open(cluster) {
             return Ok(());
         }
-        let system = self.system_for(share);
+        let system = self.system_for(cluster);
         let mut depth = match &self.best {
-            Some(best) if best.delay == share.least_delay => best.rank().1,
-            _ => UNBOUNDED,
+            Some(best) if Bound::Finite(best.delay) == cluster.least.delay => {
+                Bound::Finite(best.rank().1)
+            }
+            _ => Bound::Infinite,
         };
         loop {
             match unfold(&system, depth, self.effort, self.budget)? {
-                Unfolding::Whole(product) => return self.search_whole(product, share, last),
-                Unfolding::Cut(levels) => return self.search_levels(levels, depth, share),
-                Unfolding::TooLarge { fits: Some(fits) } if fits >= share.searched => depth = fits,
+                Unfolding::Whole(product) => return self.search_whole(product, cluster, turn),
+                Unfolding::Cut(levels) => return self.search_levels(levels, depth, cluster),
+                Unfolding::TooLarge { fits: Some(fits) }
+                    if Bound::Finite(fits) >= cluster.searched =>
+                {
+                    depth = Bound::Finite(fits)
+                }
                 Unfolding::TooLarge { .. } => return Ok(()),
             }
         }
     }
 
     /// Whether they could be decided in this round.
-    fn try_neighbourhoods(&mut self, share: &mut Share) -> Result<bool, Stop> {
-        let (mut least, mut wider) = ((UNBOUNDED, 0), None);
-        for Group { components, secret } in &share.neighbourhoods {
+    fn try_neighbourhoods(&mut self, cluster: &mut Cluster) -> Result<bool, Stop> {
+        let (mut least, mut wider) = (Bounds::starting_at(Bound::Infinite), None);
+        for Group { components, secret } in &cluster.neighbourhoods {
             if components.len() == self.reduced.len() {
-                least = (0, 0);
+                least = Bounds::starting_at(Bound::ZERO);
                 break;
             }
             let mut near = Neighbourhood::new(self.structure, components, secret);
             for (member, &index) in near.system.components.iter_mut().zip(components) {
-                if !share.mentions(index) {
+                if !cluster.mentions(index) {
                     member.automaton = self.reduced[index].automaton.clone();
                 }
             }
             let Some(bound) = self.lower_bound(&near)? else { return Ok(false) };
             (least, wider) = (least.min(bound), near.wider);
         }
-        share.raise(least);
+        cluster.raise(least);
         // A wider neighbourhood of one alternative could change the run of another.
         let next =
-            if share.neighbourhoods.len() > 1 { Some(share.mentioned.clone()) } else { wider };
-        let group = |components| Group { components, secret: share.secret.clone() };
-        share.neighbourhoods = next.map(group).into_iter().collect();
+            if cluster.neighbourhoods.len() > 1 { Some(cluster.mentioned.clone()) } else { wider };
+        let group = |components| Group { components, secret: cluster.secret.clone() };
+        cluster.neighbourhoods = next.map(group).into_iter().collect();
         Ok(true)
     }
 
     /// The least delay and length that `near` leaves possible, if this round can tell. Its own
     /// witness is tried on the whole system.
-    fn lower_bound(&mut self, near: &Neighbourhood) -> Result<Option<(u32, u32)>, Stop> {
-        let Unfolding::Whole(product) = unfold(&near.system, UNBOUNDED, self.effort, self.budget)?
+    fn lower_bound(&mut self, near: &Neighbourhood) -> Result<Option<Bounds>, Stop> {
+        let Unfolding::Whole(product) =
+            unfold(&near.system, Bound::Infinite, self.effort, self.budget)?
         else {
             return Ok(None);
         };
-        let problem = self.problem(product)?;
-        let race = Race::new(&problem, self.budget);
+        let inclusion = self.inclusion(product)?;
+        let race = Race::new(&inclusion, self.budget);
         // However steps are counted, a weak delay of 0 is the present moment.
         let weak = self.question.notion == Notion::Weak;
-        let comparable = !near.shows_hidden || (weak && self.delay() == 0);
-        let bound = if comparable { self.delay() } else { UNBOUNDED };
+        let comparable = !near.shows_hidden || (weak && self.delay() == Bound::ZERO);
+        let bound = if comparable { self.delay() } else { Bound::Infinite };
         let Some(end) = race.least_delay(bound, self.work_limit())? else { return Ok(None) };
-        let (delay, mut length) = (least_delay_after(&end, bound), 0);
+        let (delay, mut length) = (least_delay_after(&end, bound), Bound::ZERO);
         if matches!(end, End::Leak(_))
-            && let Some(End::Leak(leak)) =
-                race.shortest(Bounds { delay, length: UNBOUNDED }, self.work_limit())?
+            && let Some(End::Leak(leak)) = race.shortest(Bounds::up_to(delay), self.work_limit())?
         {
-            length = leak.rank().1;
+            length = Bound::Finite(leak.rank().1);
             let (guess, bytes) = (near.lift(&leak), self.effort.saturating_mul(BYTES_PER_STATE));
-            if guess.delay <= self.delay() && self.ledger.holds(&guess, bytes)? {
+            if self.delay().admits(guess.delay) && self.evidence.holds(&guess, bytes)? {
                 self.offer(guess)?;
             }
         }
-        let in_other_steps = near.shows_hidden && delay != UNBOUNDED;
-        Ok(Some(if in_other_steps { (delay.min(weak.into()), 0) } else { (delay, length) }))
+        let in_other_steps = near.shows_hidden && delay != Bound::Infinite;
+        Ok(Some(match in_other_steps {
+            true => Bounds::starting_at(delay.min(Bound::Finite(weak.into()))),
+            false => Bounds { delay, length },
+        }))
     }
 
     fn search_whole(
         &mut self,
         product: Automaton,
-        share: &mut Share,
-        last: bool,
+        cluster: &mut Cluster,
+        turn: Turn,
     ) -> Result<(), Stop> {
-        let problem = self.problem(product)?;
-        let race = Race::new(&problem, self.budget);
-        let race = if self.alone { race.reporting_to(self.ledger) } else { race };
-        let (bound, limit) = (self.delay(), if last { UNLIMITED } else { self.work_limit() });
+        let inclusion = self.inclusion(product)?;
+        let race = Race::new(&inclusion, self.budget);
+        let race = if self.alone { race.reporting_to(self.evidence) } else { race };
+        let (bound, limit) =
+            (self.delay(), if turn == Turn::Last { UNLIMITED } else { self.work_limit() });
         let end = match self.question.first_leak {
             true => race.any_leak(bound, limit)?,
             false => race.least_delay(bound, limit)?,
@@ -249,12 +229,11 @@ impl<'a> Rounds<'a> {
             if self.question.first_leak {
                 return self.offer(leak);
             }
-            self.ledger.offer(&leak)?;
-            let shortest = shortest(&race, Bounds { delay, length: UNBOUNDED })?;
-            self.offer(shortest.expect("a witness of this delay exists"))?;
+            self.evidence.offer(&leak)?;
+            self.offer(race.shortest_like(&leak)?)?;
         }
-        share.raise((delay, 0));
-        share.searched = UNBOUNDED;
+        cluster.raise(Bounds::starting_at(delay));
+        cluster.searched = Bound::Infinite;
         Ok(())
     }
 
@@ -262,48 +241,52 @@ impl<'a> Rounds<'a> {
     fn search_levels(
         &mut self,
         levels: Automaton,
-        length: u32,
-        share: &mut Share,
+        length: Bound,
+        cluster: &mut Cluster,
     ) -> Result<(), Stop> {
-        let problem = self.problem(levels)?;
-        let race = Race::new(&problem, self.budget);
+        let inclusion = self.inclusion(levels)?;
+        let race = Race::new(&inclusion, self.budget);
         let mut delay = Some(self.delay());
-        while let Some(bound) = delay.filter(|&delay| delay >= share.least_delay) {
+        while let Some(bound) = delay.filter(|&delay| delay >= cluster.least.delay) {
             match race.shortest(Bounds { delay: bound, length }, self.work_limit())? {
                 None => return Ok(()),
                 Some(End::Exhausted { .. }) => break,
                 Some(End::Leak(leak)) => {
-                    delay = leak.delay.checked_sub(1).filter(|_| !self.question.first_leak);
+                    delay = leak
+                        .delay
+                        .checked_sub(1)
+                        .filter(|_| !self.question.first_leak)
+                        .map(Bound::Finite);
                     self.offer(leak)?;
                 }
             }
         }
-        share.searched = length + 1;
+        cluster.searched = length.next();
         Ok(())
     }
 
     fn offer(&mut self, leak: Leak) -> Result<(), Stop> {
         if self.best.as_ref().is_none_or(|best| leak.rank() < best.rank()) {
-            self.ledger.offer(&leak)?;
+            self.evidence.offer(&leak)?;
             self.best = Some(leak);
         }
         Ok(())
     }
 
-    /// The whole system with this share as its secret.
-    fn system_for(&self, share: &Share) -> System {
+    /// The whole system with this cluster as its secret.
+    fn system_for(&self, cluster: &Cluster) -> System {
         let whole = self.structure.system;
         let mut components = self.reduced.clone();
-        for &index in &share.mentioned {
+        for &index in &cluster.mentioned {
             components[index] = whole.components[index].clone();
         }
-        System { components, labels: whole.labels.clone(), secret: share.secret.clone() }
+        System { components, labels: whole.labels.clone(), secret: cluster.secret.clone() }
     }
 
-    fn problem(&self, product: Automaton) -> Result<Problem, Stop> {
+    fn inclusion(&self, product: Automaton) -> Result<Inclusion, Stop> {
         let mut meter = self.budget.meter();
         meter.reserve(product.heap_size())?;
-        Problem::new(&product, self.question.notion, self.budget)
+        Inclusion::new(&product, self.question.notion, self.budget)
     }
 }
 
@@ -313,6 +296,7 @@ mod tests {
 
     use super::*;
     use crate::fast::tests::{answers, random};
+    use crate::structure::mentioned;
 
     /// End to end, a good guess would hide most bounds that are too high.
     #[test]
@@ -330,7 +314,7 @@ mod tests {
             for (notion, expected) in answers(&plant) {
                 let Some(expected) = expected else { continue };
                 for k in [0, 1, INFINITY] {
-                    let ledger = &Ledger::new(&plant, notion, budget);
+                    let evidence = &Evidence::new(&plant, notion, budget);
                     let (question, reduced) = (Question::new(notion, k), Vec::new());
                     let (effort, alone, best) = (1 << 20, true, None);
                     let mut rounds = Rounds {
@@ -340,11 +324,11 @@ mod tests {
                         effort,
                         alone,
                         best,
-                        ledger,
+                        evidence,
                         budget,
                     };
                     let bound = rounds.lower_bound(&near).unwrap().unwrap();
-                    assert!(bound <= expected, "seed {seed}, {notion:?} {k}");
+                    assert!(bound <= Bounds::of(expected), "seed {seed}, {notion:?} {k}");
                 }
             }
         }

@@ -2,6 +2,8 @@
 
 use kso_automata::{Automaton, Budget, Bulk, Composer, EventId, Rows, StateId, Stop, System};
 
+use crate::fast::bound::Bound;
+
 pub(super) enum Unfolding {
     Whole(Automaton),
     /// Exact for observations up to the depth asked.
@@ -14,7 +16,7 @@ pub(super) enum Unfolding {
 
 pub(super) fn unfold(
     system: &System,
-    depth: u32,
+    depth: Bound,
     max_states: usize,
     budget: &Budget,
 ) -> Result<Unfolding, Stop> {
@@ -31,7 +33,8 @@ pub(super) fn unfold(
     composer.initial(|state| meter.push(&mut initial, state))?;
 
     // A level is closed before any step leaves it, so its states are numbered in one stretch.
-    for level in 0..=depth {
+    for level in (0..).take_while(|&level| depth.admits(level)) {
+        let goes_on = depth.admits(level + 1);
         let mut closed = rows.len();
         hidden_edges.clear();
         while hides && closed < composer.state_count() {
@@ -45,7 +48,7 @@ pub(super) fn unfold(
         }
         let mut hidden_edges = hidden_edges.iter().peekable();
         for state in (rows.len()..composer.state_count()).map(StateId::new) {
-            if level < depth {
+            if goes_on {
                 if composer.state_count() > max_states {
                     return Ok(Unfolding::TooLarge { fits: Some(level) });
                 }
@@ -57,7 +60,7 @@ pub(super) fn unfold(
             rows.end_state(composer.secrecy(state))?;
             budget.progress().add_explored(1);
         }
-        if level < depth && rows.len() == composer.state_count() {
+        if goes_on && rows.len() == composer.state_count() {
             return Ok(Unfolding::Whole(rows.finish(system.labels.clone(), initial)));
         }
     }

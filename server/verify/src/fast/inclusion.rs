@@ -1,4 +1,4 @@
-//! Puts all three notions into one form.
+//! Puts all three notions into one form: a language inclusion.
 //!
 //! A witness is a prefix and a suffix such that some run reads the prefix, stands in a secret state
 //! and reads the suffix, and no run does so by way of a nonsecret state. The delay is the length of
@@ -21,7 +21,7 @@ impl TwoWay {
     }
 }
 
-pub(super) struct Problem {
+pub(super) struct Inclusion {
     pub prefix: TwoWay,
     /// `None` if it is the prefix's.
     suffix: Option<TwoWay>,
@@ -33,7 +33,7 @@ pub(super) struct Problem {
     _memory: Meter,
 }
 
-impl Problem {
+impl Inclusion {
     pub fn new(automaton: &Automaton, notion: Notion, budget: &Budget) -> Result<Self, Stop> {
         let mut meter = budget.meter();
         let mut parts = if notion == Notion::Strong && !is_normal(automaton) {
@@ -126,7 +126,7 @@ impl Parts {
     }
 
     /// The states of a hidden cycle are possible at the same moments and have the same futures,
-    /// so a nonsecret one covers the others.
+    /// so a nonsecret one stands for all.
     fn quotient(self, class: &[u32], count: usize, meter: &mut Meter) -> Result<Self, Stop> {
         let mut secrecy = meter.filled(Secrecy::Neutral, count)?;
         for (&class, &own) in class.iter().zip(&self.secrecy) {
@@ -153,8 +153,9 @@ fn is_normal(automaton: &Automaton) -> bool {
 
 /// The suffix graph of strong opacity, for a normal automaton: no run enters the secret anew.
 ///
-/// The cover must avoid the secret by definition. At the least delay the suspect may as well: one
-/// step later some run is still innocent, so that run has its only secret visit at the cut.
+/// The innocent set must avoid the secret by definition. At the least delay the suspect may as
+/// well: one step later some run is still innocent, so that run has its only secret visit at the
+/// cut.
 fn avoiding_secrets(graph: &Graph, secrecy: &[Secrecy], meter: &mut Meter) -> Result<Graph, Stop> {
     let secret = |state: u32| secrecy[state as usize] == Secrecy::Secret;
     let mut kept =

@@ -1,8 +1,8 @@
-//! The subset construction for the cover, on demand and remembered.
+//! The subset construction for the innocent set, on demand and remembered.
 
 use kso_automata::{Budget, Bulk, Interner, Meter, Secrecy, Stop};
 
-use super::course::Course;
+use super::oriented::{Oriented, Phase};
 use super::sets::{Builder, SetId, Sets};
 
 /// Lists of states by label, of which few are in use at a time.
@@ -23,11 +23,11 @@ impl Buckets {
 
 const UNKNOWN: SetId = SetId::MAX;
 
-/// Every cover is closed under hidden edges.
-pub(super) struct Covers<'a> {
-    course: &'a Course<'a>,
+/// Every innocent set is closed under hidden edges.
+pub(super) struct Innocents<'a> {
+    oriented: &'a Oriented<'a>,
     pub sets: Sets,
-    /// Numbers the (set, leg and label) that have been asked for; `answers` has their successors.
+    /// Numbers the (set, phase and label) that have been asked for; `answers` has their successors.
     asked: Interner<u64>,
     answers: Bulk<SetId>,
     builder: Builder,
@@ -40,16 +40,16 @@ pub(super) struct Covers<'a> {
     meter: Meter,
 }
 
-impl<'a> Covers<'a> {
-    pub fn new(course: &'a Course<'a>, budget: &Budget) -> Result<Self, Stop> {
+impl<'a> Innocents<'a> {
+    pub fn new(oriented: &'a Oriented<'a>, budget: &Budget) -> Result<Self, Stop> {
         let mut meter = budget.meter();
-        let labels = course.problem.label_count;
+        let labels = oriented.inclusion.label_count;
         Ok(Self {
-            course,
+            oriented,
             sets: Sets::new(budget),
             asked: Interner::new(budget),
             answers: Bulk::default(),
-            builder: Builder::new(course.problem.state_count(), &mut meter)?,
+            builder: Builder::new(oriented.inclusion.state_count(), &mut meter)?,
             entered: Buckets::new(labels, &mut meter)?,
             wanted: meter.filled(false, labels)?,
             missing: Vec::new(),
@@ -59,27 +59,27 @@ impl<'a> Covers<'a> {
     }
 
     pub fn start(&mut self) -> Result<SetId, Stop> {
-        self.close(0, &mut self.course.start.clone())
+        self.close(Phase::BeforeCut, &mut self.oriented.start.clone())
     }
 
-    /// The cover with which the second leg begins, if the first ends with `cover`.
-    pub fn cut(&mut self, cover: SetId) -> Result<SetId, Stop> {
-        let secrecy = &self.course.problem.secrecy;
+    /// The innocent set with which the second phase begins, if the first ends with `innocent set`.
+    pub fn cut(&mut self, innocent: SetId) -> Result<SetId, Stop> {
+        let secrecy = &self.oriented.inclusion.secrecy;
         let nonsecret = |&state: &u32| secrecy[state as usize] == Secrecy::Nonsecret;
-        self.close(1, &mut self.sets.states(cover).filter(nonsecret).collect())
+        self.close(Phase::AfterCut, &mut self.sets.states(innocent).filter(nonsecret).collect())
     }
 
-    /// Fills `successors` with what becomes of `cover` on each of `labels`.
+    /// Fills `successors` with what becomes of `innocent set` on each of `labels`.
     pub fn step(
         &mut self,
-        leg: usize,
-        cover: SetId,
+        phase: Phase,
+        innocent: SetId,
         labels: &[u32],
         successors: &mut Vec<SetId>,
     ) -> Result<(), Stop> {
         successors.clear();
         for (place, &label) in labels.iter().enumerate() {
-            let key = u64::from(cover) << 32 | u64::from(label) << 1 | leg as u64;
+            let key = u64::from(innocent) << 32 | u64::from(label) << 1 | phase as u64;
             let (slot, new) = self.asked.intern(&[key])?;
             if new {
                 self.meter.push(&mut self.answers, UNKNOWN)?;
@@ -92,8 +92,8 @@ impl<'a> Covers<'a> {
         if self.missing.is_empty() {
             return Ok(());
         }
-        let graph = self.course.legs[leg].graph;
-        for block in self.sets.get(cover) {
+        let graph = self.oriented.phase(phase).graph;
+        for block in self.sets.get(innocent) {
             let mut work = 0;
             for state in block.states() {
                 work += graph.steps(state).len() + 2;
@@ -110,7 +110,7 @@ impl<'a> Covers<'a> {
             let label = labels[place];
             self.wanted[label as usize] = false;
             let mut entered = std::mem::take(self.entered.of(label));
-            successors[place] = self.close(leg, &mut entered)?;
+            successors[place] = self.close(phase, &mut entered)?;
             self.answers[slot as usize] = successors[place];
             *self.entered.of(label) = entered;
         }
@@ -118,11 +118,11 @@ impl<'a> Covers<'a> {
     }
 
     /// Empties `pending`.
-    fn close(&mut self, leg: usize, pending: &mut Vec<u32>) -> Result<SetId, Stop> {
-        let leg = &self.course.legs[leg];
+    fn close(&mut self, phase: Phase, pending: &mut Vec<u32>) -> Result<SetId, Stop> {
+        let phase = self.oriented.phase(phase);
         self.work += pending.len() as u64 + 30;
         self.meter.tick(pending.len())?;
-        if leg.graph.hidden_count() == 0 {
+        if phase.graph.hidden_count() == 0 {
             for state in pending.drain(..) {
                 self.builder.insert(state);
             }
@@ -131,13 +131,13 @@ impl<'a> Covers<'a> {
             let mut done = 0;
             while let Some(&state) = pending.get(done) {
                 done += 1;
-                let hidden = leg.graph.hidden(state);
+                let hidden = phase.graph.hidden(state);
                 self.work += 2 * hidden.len() as u64 + 3;
                 self.meter.tick(hidden.len() + 1)?;
                 pending.extend(hidden.iter().filter(|&&target| self.builder.insert(target)));
             }
             pending.clear();
         }
-        self.sets.intern(self.builder.take(leg.useful.as_ref()))
+        self.sets.intern(self.builder.take(phase.useful.as_ref()))
     }
 }

@@ -28,7 +28,7 @@ pub(crate) enum Finding {
     Leak { leak: Leak, minimal: bool },
 }
 
-pub(crate) struct Ledger<'a> {
+pub(crate) struct Evidence<'a> {
     plant: &'a Plant,
     notion: Notion,
     budget: &'a Budget,
@@ -37,7 +37,7 @@ pub(crate) struct Ledger<'a> {
     best: Mutex<Option<Witness>>,
 }
 
-impl<'a> Ledger<'a> {
+impl<'a> Evidence<'a> {
     pub fn new(plant: &'a Plant, notion: Notion, budget: &'a Budget) -> Self {
         Self { plant, notion, budget, least_delay: AtomicU64::new(0), best: Mutex::new(None) }
     }
