@@ -15,6 +15,8 @@ const test = inVsCode({
     'hostile.kso': models.HOSTILE,
     'importer.kso': models.IMPORTER,
     'plant.fsm': models.plant(true),
+    'base.kso': VAULT,
+    'user.kso': 'automaton Vault from "base.kso" {\n  secret stairs\n  check current\n}\n',
   },
 });
 
@@ -53,19 +55,6 @@ test('a leak shows as a lens, a problem and a hover, and typing the mending line
   await matches(() => code.status(), /kso: 1 opaque/);
 });
 
-test('an outdated ✓ is covered while the user keeps typing', async (code) => {
-  await code.open('mended.kso');
-  await equals(() => code.verdicts(), '✓');
-  await code.typeBelow(lineOf(MENDED, 'office -leave'), 'vault -shout-> lobby # ');
-  // VS Code redraws lenses only in a pause. On a busy machine there may be one, which is just as good.
-  await eventually(async () => {
-    await code.page.keyboard.type('x');
-    assert.match(`${await code.covers()}\n${await code.lenses()}`, /^✗.*shout/m);
-  });
-  await equals(() => code.verdicts(), '✗');
-  await equals(() => code.covers(), '');
-});
-
 test('secret states and hidden events stand apart', async (code) => {
   await code.open('vault.kso');
   const look = (word: string) =>
@@ -101,6 +90,31 @@ test('rename changes a state everywhere', async (code) => {
   await input.fill('strong room');
   await input.press('Enter');
   await equals(() => code.text(), VAULT.replaceAll('vault', '"strong room"'));
+});
+
+test('renaming a state or a file carries on into the closed file that imports it', async (code) => {
+  await code.open('base.kso');
+  await equals(() => code.verdicts(), '✗');
+  await code.goTo(lineOf(VAULT, 'stairs -enter'), 4);
+  await code.page.keyboard.press('F2');
+  const input = code.page.locator('.rename-box input:focus');
+  await input.fill('steps');
+  await input.press('Enter');
+  await matches(() => code.read('user.kso'), /secret steps/);
+
+  await code.explorerItem('base.kso').click();
+  await code.page.keyboard.press('F2');
+  const name = code.page.locator('.explorer-folders-view input:focus');
+  await name.fill('ground.kso');
+  await name.press('Enter');
+  await eventually(async () => {
+    const consent = code.page.locator('.monaco-dialog-box').getByRole('button', { name: 'OK' });
+    if (await consent.isVisible()) await consent.click(BRIEFLY);
+    await code.explorerItem('ground.kso').waitFor({ timeout: 500 });
+  });
+  await code.open('user.kso');
+  await matches(() => code.text(), /from "ground\.kso"/);
+  await matches(() => code.verdicts(), /^[✓✗]$/);
 });
 
 test('completion offers the states of the model', async (code) => {

@@ -13,6 +13,9 @@ const test = inVsCode({
     'falcone-marchand.kso': FALCONE,
     'vault.kso': VAULT,
     'hostile.kso': models.HOSTILE,
+    'broken.kso': 'automaton Broken {\n  a -b->\n}\n',
+    'two.kso': `${VAULT}automaton Broken {\n  a -b->\n}\n`,
+    'hall.kso': models.corridor(1000),
     'corridor.kso': models.corridor(3000),
   },
 });
@@ -138,6 +141,61 @@ test('a large model is cut down to the witness, and says so', async (code) => {
   await code.focusEditor();
   await code.goTo(2000, 4);
   await eventually(async () => assert((await labels(code, '.node')).includes('r1995')));
+});
+
+test('the next file opens beside the panel, and its leak makes no third column', async (code) => {
+  await openLeak(code, 'vault.kso');
+  await code.panel.locator('.stop').first().click();
+  await code.explorerItem('falcone-marchand.kso').click();
+  await code.editor.and(code.page.locator('[data-uri$="/falcone-marchand.kso"]')).waitFor();
+  await code.clickLens(/^✗/, () => code.panel.getByText('Strong 1-step opacity fails').waitFor(BRIEFLY));
+  assert.equal(await code.page.locator('.editor-group-container').count(), 2);
+});
+
+test("nothing of one model stays above another's error", async (code) => {
+  const { panel } = code;
+  const showsOnlyTheError = async () => {
+    await matches(() => textOf(panel.locator('.trouble')), /errors in Broken/);
+    assert.equal(await textOf(panel.locator('h1')), 'Broken');
+    assert.equal(await panel.locator('.node, .note:not(:empty), .counter').count(), 0);
+  };
+  await openLeak(code, 'hall.kso');
+  await code.panel.locator('.note:not(:empty)').waitFor();
+  await code.open('broken.kso');
+  await showsOnlyTheError();
+
+  await code.open('two.kso');
+  await equals(() => labels(code, '.node.secret'), ['vault']);
+  await code.goTo(lineOf(VAULT, '}') + 2, 1);
+  await showsOnlyTheError();
+});
+
+test('small windows show mend… and the whole of a small model', async (code) => {
+  const size = code.page.viewportSize();
+  try {
+    await openLeak(code, 'vault.kso');
+    for (const viewport of [
+      { width: 1440, height: 800 },
+      { width: 900, height: 600 },
+    ]) {
+      await code.page.setViewportSize(viewport);
+      await eventually(async () => {
+        await code.lens(/^mend/).click({ trial: true, ...BRIEFLY });
+        const inSight = await code.panel.locator('.stage > svg').evaluate((svg) => {
+          const frame = svg.getBoundingClientRect();
+          return [...svg.querySelectorAll('.node.state')]
+            .map((node) => node.getBoundingClientRect())
+            .filter((box) => box.left >= frame.left && box.right <= frame.right)
+            .filter((box) => box.top >= frame.top && box.bottom <= frame.bottom).length;
+        });
+        const width = await code.panel.locator('body').evaluate((body) => body.clientWidth);
+        assert(width < viewport.width / 2);
+        assert.equal(inSight, 4);
+      });
+    }
+  } finally {
+    if (size) await code.page.setViewportSize(size);
+  }
 });
 
 test('hostile names stay text in the panel', async (code) => {

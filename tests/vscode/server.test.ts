@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { MENDED } from './support/models';
 import { equals, eventually, matches } from './support/poll';
 import { inVsCode } from './support/suite';
+import type { Workbench } from './support/workbench';
 
 const test = inVsCode({
   isUntrusted: true,
@@ -12,6 +13,15 @@ const test = inVsCode({
     '.vscode/settings.json': JSON.stringify({ 'kso.server.path': '/no/such/kso' }),
   },
 });
+
+/** The bundled server, behind a script that tells its process id. */
+async function useTellingServer(code: Workbench): Promise<void> {
+  const script = join(code.folder, 'kso.sh');
+  const bundled = `"${join(code.folder, '../extensions')}"/kso.kso-*/bin/kso`;
+  await code.write('kso.sh', `#!/bin/sh\n[ "$1" = lsp ] && echo $$ > "${code.folder}/pid"\nexec ${bundled} "$@"\n`);
+  await chmod(script, 0o755);
+  await code.configure({ 'kso.server.path': './kso.sh' });
+}
 
 test("a workspace's server path counts only once it is trusted, and a missing server says what to do", async (code) => {
   await code.open('mended.kso');
@@ -34,12 +44,7 @@ test("a workspace's server path counts only once it is trusted, and a missing se
 });
 
 test('a crashed server is restarted, and one that keeps crashing is reported', async (code) => {
-  // The bundled server, behind a script that tells its process id.
-  const script = join(code.folder, 'kso.sh');
-  const bundled = `"${join(code.folder, '../extensions')}"/kso.kso-*/bin/kso`;
-  await code.write('kso.sh', `#!/bin/sh\n[ "$1" = lsp ] && echo $$ > "${code.folder}/pid"\nexec ${bundled} "$@"\n`);
-  await chmod(script, 0o755);
-  await code.configure({ 'kso.server.path': './kso.sh' });
+  await useTellingServer(code);
   await code.open('mended.kso');
 
   let last = 0;
@@ -66,4 +71,30 @@ test('a crashed server is restarted, and one that keeps crashing is reported', a
 
   await report.getByRole('button', { name: 'Try Again' }).click();
   await matches(() => code.status(), /4 opaque/);
+});
+
+test('while the server does not answer, an edit takes every ✓ away', async (code) => {
+  await useTellingServer(code);
+  await code.open('mended.kso');
+  await code.showTesting();
+  const passed = code.page.locator('.test-explorer .monaco-list-row[aria-label*="(Passed)"]');
+  await passed.first().waitFor();
+  await code.focusEditor();
+  await equals(() => code.verdicts(), '✓');
+  const pid = Number(await eventually(() => code.read('pid')));
+  assert(pid > 1);
+  process.kill(pid, 'SIGSTOP');
+  try {
+    await code.typeBelow(1, 'vault -shout-> lobby');
+    await equals(
+      async () => (await code.marks()).map(({ line, mark }) => `${line} ${mark}`),
+      ['check weak 1 … verifying'],
+    );
+    await equals(() => code.gutter(), ['verifying']);
+    await matches(() => code.status(), /verifying/);
+    await equals(() => passed.count(), 0);
+  } finally {
+    process.kill(pid, 'SIGCONT');
+  }
+  await equals(() => code.verdicts(), '✗');
 });

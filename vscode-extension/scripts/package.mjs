@@ -10,7 +10,15 @@ import { notices } from './notices.mjs';
 const [binary, output] = process.argv.slice(2);
 const stage = await mkdtemp(join(tmpdir(), 'kso-vsix-'));
 try {
-  const own = ['dist', 'media/icon.png', 'walkthrough', 'README.md', 'language-configuration.json', 'snippets.json'];
+  const own = [
+    'dist',
+    'media/icon.png',
+    'media/gutter',
+    'walkthrough',
+    'README.md',
+    'language-configuration.json',
+    'snippets.json',
+  ];
   for (const file of own) await cp(join(root, file), join(stage, file), { recursive: true });
   await cp(binary, join(stage, 'bin', basename(binary)));
   await cp(join(root, '../LICENSE'), join(stage, 'LICENSE'));

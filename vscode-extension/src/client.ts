@@ -17,6 +17,19 @@ export function isModel(document: vscode.TextDocument): boolean {
   return vscode.languages.match(MODELS, document) > 0;
 }
 
+/** Whether a model may import it. */
+export function isImportable(document: vscode.TextDocument): boolean {
+  return vscode.languages.match([...MODELS, ...IMPORTS], document) > 0;
+}
+
+/** The document at `uri`, if the server has its text from the editor. */
+export function openDocument(uri: vscode.Uri): vscode.TextDocument | undefined {
+  const wanted = uri.toString();
+  return vscode.workspace.textDocuments.find(
+    (document) => document.uri.toString() === wanted && isImportable(document),
+  );
+}
+
 export function serverSettings(): Record<string, unknown> {
   const settings = vscode.workspace.getConfiguration('kso');
   return Object.fromEntries(['timeoutSeconds', 'memoryLimitMiB', 'runLenses'].map((key) => [key, settings.get(key)]));
@@ -45,6 +58,8 @@ export class Client extends LanguageClient {
         middleware: {
           // `Lenses` provides them.
           provideCodeLenses: () => [],
+          // A file that is only lent to the server has its results in the Testing view.
+          handleDiagnostics: (uri, diagnostics, next) => next(uri, openDocument(uri) ? diagnostics : []),
           handleWorkDoneProgress: (token, progress, next) => {
             if (progress.kind === 'begin') progress.title = inert(progress.title);
             if (progress.message) progress.message = inert(progress.message);

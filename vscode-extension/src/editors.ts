@@ -16,10 +16,19 @@ export function editorsOf(uri: vscode.Uri): vscode.TextEditor[] {
   return vscode.window.visibleTextEditors.filter((editor) => editor.document.uri.toString() === uri.toString());
 }
 
+export function visibleModels(): vscode.TextDocument[] {
+  return [...new Set(vscode.window.visibleTextEditors.map((editor) => editor.document))].filter(isModel);
+}
+
 /** Where the text of a line starts. */
 export function startOfLine(document: vscode.TextDocument, line: number): vscode.Position {
   const { lineNumber, firstNonWhitespaceCharacterIndex } = document.lineAt(Math.min(line, document.lineCount - 1));
   return new vscode.Position(lineNumber, firstNonWhitespaceCharacterIndex);
+}
+
+/** A point inside a line's first word, which stays with that word when Enter is pressed before or after it. */
+export function anchorOf(document: vscode.TextDocument, line: number): vscode.Position {
+  return document.validatePosition(startOfLine(document, line).translate(0, 1));
 }
 
 /** Puts the cursor on a line, in a group that already shows text, so that the panel stays in view. */

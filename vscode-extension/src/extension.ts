@@ -1,23 +1,38 @@
 import * as vscode from 'vscode';
 import { LSPErrorCodes, ResponseError } from 'vscode-languageclient/node';
+import { typeOverClosingBraces } from './braces';
 import { currentModelEditor, cursorPlace, goTo } from './editors';
 import { createFromFile, exportModel, openSample } from './files';
+import { offerLeakLinks } from './leak-hover';
 import { Lenses } from './lenses';
+import { Marks } from './marks';
 import { Panel } from './panel/panel';
 import type { Place } from './protocol';
+import { Reports } from './reports';
 import { Server } from './server';
-import { showStatusBar } from './status-bar';
+import { StatusBar } from './status-bar';
+import { TestingView } from './testing/view';
 import { inert, messageOf } from './text';
+import { Typing } from './typing';
 
 let running: Server | undefined;
 
 export function activate(context: vscode.ExtensionContext): void {
   const server = (running = new Server(context));
-  const panel = new Panel(context.extensionUri, server);
+  const typing = new Typing();
+  const reports = new Reports(server);
+  const lenses = new Lenses(reports, typing);
+  const panel = new Panel(context.extensionUri, server, reports);
   context.subscriptions.push(
+    typing,
+    reports,
+    lenses,
     panel,
-    new Lenses(server),
-    showStatusBar(server),
+    new Marks(context.extensionUri, reports, lenses),
+    new StatusBar(server, typing),
+    new TestingView(server, reports),
+    offerLeakLinks(reports),
+    typeOverClosingBraces(),
     command('kso.restartServer', () => server.restart()),
     command('kso.showLog', () => server.showLog()),
     command('kso.openSample', () => openSample(context.extensionUri)),

@@ -1,5 +1,7 @@
 // The server's additions to the Language Server Protocol; see docs/protocol.md.
 
+import type { CodeLens } from 'vscode-languageclient';
+
 export const VIEWS = ['model', 'projected', 'observer', 'normalized', 'reduced'] as const;
 export type View = (typeof VIEWS)[number];
 export type Format = 'kso' | 'fsm' | 'gen' | 'dot' | 'tikz';
@@ -24,8 +26,28 @@ export interface Status {
   errors: number;
   verifying: number;
   opaque: number;
+  /** How many of `opaque` hold only trivially. An older server does not say. */
+  trivial?: number;
   leaks: number;
   undecided: number;
+}
+
+export type Verdict = 'opaque' | 'trivial' | 'leak' | 'verifying' | 'undecided' | 'error';
+
+export interface Check {
+  line: number;
+  model: string;
+  name: string;
+  verdict: Verdict;
+  text: string;
+  detail: string;
+}
+
+export interface Report {
+  version: number;
+  checks: Check[];
+  models: { line: number; name: string; text: string }[];
+  lenses: CodeLens[];
 }
 
 export interface State {
@@ -100,6 +122,7 @@ export interface Observed {
 }
 
 export interface Requests {
+  'kso/verdicts': { params: { uri: string }; result: Report | null };
   'kso/graph': { params: Place & { view: View; character?: number; witness?: number }; result: Graph };
   'kso/witness': { params: Place; result: Witness };
   'kso/observe': { params: Place & { observation: string[] }; result: Observed };

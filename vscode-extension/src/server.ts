@@ -1,11 +1,11 @@
 import * as vscode from 'vscode';
 import {
   CodeLensRefreshRequest,
-  CodeLensRequest,
   DidChangeConfigurationNotification,
-  type CodeLens,
+  DidCloseTextDocumentNotification,
+  DidOpenTextDocumentNotification,
 } from 'vscode-languageclient/node';
-import { Client, serverSettings } from './client';
+import { Client, openDocument, serverSettings } from './client';
 import { locateServer } from './locate';
 import type { Requests, Status } from './protocol';
 import { inert, messageOf } from './text';
@@ -21,6 +21,7 @@ export class Server {
 
   private readonly log = vscode.window.createOutputChannel('kso');
   private readonly statuses = new Map<string, Status>();
+  private readonly loans = new Map<string, vscode.Disposable>();
   private readonly statusChanged = new vscode.EventEmitter<string | undefined>();
   private readonly lensesChanged = new vscode.EventEmitter<void>();
   private client: Client | undefined;
@@ -33,6 +34,8 @@ export class Server {
 
   constructor(private readonly context: vscode.ExtensionContext) {
     context.subscriptions.push(
+      // Older than the client's own listener, so a loan ends before the editor's text is sent.
+      vscode.workspace.onDidOpenTextDocument((document) => void this.loans.get(document.uri.toString())?.dispose()),
       vscode.workspace.onDidCloseTextDocument((document) => this.statuses.delete(document.uri.toString())),
       vscode.workspace.onDidChangeConfiguration((event) => {
         if (event.affectsConfiguration('kso.server.path')) void this.restart();
@@ -58,11 +61,21 @@ export class Server {
     return token ? this.client.sendRequest(method, params, token) : this.client.sendRequest(method, params);
   }
 
-  async lenses(document: vscode.TextDocument): Promise<CodeLens[]> {
-    if (this.health !== 'running') return [];
-    return (
-      (await this.client?.sendRequest(CodeLensRequest.type, { textDocument: { uri: document.uri.toString() } })) ?? []
-    );
+  /** Has the server verify a file that is not open, until the loan is disposed of or the editor opens that file. */
+  lend(file: vscode.Uri, text: string): vscode.Disposable {
+    const { client } = this;
+    const uri = file.toString();
+    const log = (error: unknown) => this.log.appendLine(messageOf(error));
+    // The editor's versions start at 1, so nothing that is said of this text can pass for theirs.
+    const textDocument = { uri, languageId: 'kso', version: 0, text };
+    client?.sendNotification(DidOpenTextDocumentNotification.type, { textDocument }).catch(log);
+    const loan = new vscode.Disposable(() => {
+      this.loans.delete(uri);
+      if (client !== this.client) return;
+      client?.sendNotification(DidCloseTextDocumentNotification.type, { textDocument: { uri } }).catch(log);
+    });
+    this.loans.set(uri, loan);
+    return loan;
   }
 
   showLog(): void {
@@ -121,9 +134,9 @@ export class Server {
   }
 
   private onStatus(status: Status): void {
-    const uri = vscode.Uri.parse(status.uri).toString();
+    const uri = openDocument(vscode.Uri.parse(status.uri))?.uri.toString();
     // A late word on a closed document must not pass for the status of its next opening.
-    if (!vscode.workspace.textDocuments.some((document) => document.uri.toString() === uri)) return;
+    if (uri === undefined) return;
     this.statuses.set(uri, status);
     this.statusChanged.fire(uri);
   }

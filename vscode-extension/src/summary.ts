@@ -1,17 +1,22 @@
 import type { Status } from './protocol';
 import { count } from './text';
 
-export type Tone = 'opaque' | 'leak' | 'busy' | 'error' | 'undecided' | 'idle';
+export type Tone = 'opaque' | 'trivial' | 'leak' | 'busy' | 'error' | 'undecided' | 'idle';
+
+export type Counts = Omit<Status, 'uri' | 'version'>;
 
 /** A document's status in a few words. Without a status for the current text, it is being verified. */
-export function summarize(status: Status | undefined): { tone: Tone; text: string } {
+export function summarize(status: Counts | undefined): { tone: Tone; text: string } {
   if (!status) return { tone: 'busy', text: 'verifying' };
+  const { trivial = 0 } = status;
   const parts: [Tone, number, string][] = [
     ['busy', status.verifying, `verifying ${status.verifying}`],
     ['error', status.errors, count(status.errors, 'error')],
     ['leak', status.leaks, count(status.leaks, 'leak')],
     ['undecided', status.undecided, `${status.undecided} undecided`],
-    ['opaque', status.opaque, `${status.opaque} opaque`],
+    // One hollow verdict is enough to take the green away.
+    [trivial > 0 ? 'trivial' : 'opaque', status.opaque - trivial, `${status.opaque - trivial} opaque`],
+    ['trivial', trivial, `${trivial} trivial`],
   ];
   const present = parts.filter(([, n]) => n > 0);
   return { tone: present[0]?.[0] ?? 'idle', text: present.map(([, , text]) => text).join(' · ') || 'no checks' };

@@ -1,12 +1,20 @@
 import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { typedLines } from '../src/keystrokes';
 import { locateServer } from '../src/locate';
-import { follow, type Change } from '../src/positions';
+import { follow, followSpan, type Change } from '../src/positions';
 import type { Status } from '../src/protocol';
+import { holdRows } from '../src/rows';
+import { importedPaths, surplusBraces } from '../src/scan';
 import { summarize } from '../src/summary';
 import { fileStem, inert } from '../src/text';
 import { readLabels } from '../webview/labels';
+
+const change = (line: number, from: number, endLine: number, to: number, text: string): Change => ({
+  range: { start: { line, character: from }, end: { line: endLine, character: to } },
+  text,
+});
 
 test('the summary is green only when every check of the current text holds', () => {
   const none: Status = { uri: '', version: 1, errors: 0, verifying: 0, opaque: 0, leaks: 0, undecided: 0 };
@@ -16,16 +24,14 @@ test('the summary is green only when every check of the current text holds', () 
   assert.equal(toneWith({ verifying: 1 }), 'busy');
   assert.equal(toneWith({ leaks: 1 }), 'leak');
   assert.equal(toneWith({ undecided: 1 }), 'undecided');
+  assert.deepEqual(summarize({ ...none, opaque: 2, trivial: 1 }), { tone: 'trivial', text: '1 opaque · 1 trivial' });
+  assert.deepEqual(summarize({ ...none, opaque: 1, trivial: 1 }), { tone: 'trivial', text: '1 trivial' });
   assert.deepEqual(summarize(none), { tone: 'idle', text: 'no checks' });
   assert.deepEqual(summarize(undefined), { tone: 'busy', text: 'verifying' });
   assert.equal(summarize({ ...none, leaks: 2, opaque: 1 }).text, '2 leaks · 1 opaque');
 });
 
 test('a point follows edits', () => {
-  const change = (line: number, from: number, endLine: number, to: number, text: string): Change => ({
-    range: { start: { line, character: from }, end: { line: endLine, character: to } },
-    text,
-  });
   const point = { line: 5, character: 2 };
   assert.deepEqual(follow(point, [change(1, 3, 1, 3, '\r\n\nx')]), { line: 7, character: 2 });
   assert.deepEqual(follow(point, [change(1, 0, 3, 0, '')]), { line: 3, character: 2 });
@@ -35,6 +41,40 @@ test('a point follows edits', () => {
   assert.deepEqual(follow(point, [change(5, 0, 5, 9, 'new')]), { line: 5, character: 0 });
   assert.deepEqual(follow(point, [change(3, 0, 3, 0, '\n'), change(0, 0, 0, 0, '\n')]), { line: 7, character: 2 });
   assert.equal(follow(point, [change(5, 0, 6, 0, '')]), undefined);
+});
+
+test('a row outlasts the text of its line, but not the line', () => {
+  const lineAfter = (edit: Change) => followSpan(change(5, 3, 6, 0, '').range, [edit])?.start.line;
+  assert.equal(lineAfter(change(5, 0, 5, 20, '')), 5);
+  assert.equal(lineAfter(change(5, 20, 5, 20, '\n  ')), 5);
+  assert.equal(lineAfter(change(5, 2, 5, 2, '\n  ')), 6);
+  assert.equal(lineAfter(change(3, 2, 5, 20, 'x')), 3);
+  assert.equal(lineAfter(change(5, 0, 6, 0, '')), undefined);
+});
+
+test('down to the held line, rows neither come nor go, and one without a lens is blank', () => {
+  const wanted = new Map([1, 4, 5, 7].map((line) => [line, [{ title: `new ${line}`, command: '' }]]));
+  const held = [...holdRows(wanted, [1, 2, 6], 5)].map(([line, row]) => [line, row.map(({ title }) => title.trim())]);
+  assert.deepEqual(held, [
+    [1, ['new 1']],
+    [2, ['']],
+    [7, ['new 7']],
+  ]);
+});
+
+test('keys at the cursor are typing, pasted lines and edits elsewhere are not', () => {
+  const typed = (...changes: Change[]) => typedLines(changes, [change(5, 9, 5, 9, '').range]);
+  assert.deepEqual(typed(change(5, 9, 5, 9, 'x')), { first: 5, last: 5 });
+  assert.deepEqual(typed(change(5, 9, 5, 9, '\r\n  \r\n')), { first: 5, last: 7 });
+  assert.deepEqual(typed(change(4, 9, 5, 0, '')), { first: 4, last: 4 });
+  assert.equal(typed(change(5, 9, 5, 9, 'a -b-> c\n')), undefined);
+  assert.equal(typed(change(2, 0, 2, 0, 'x')), undefined);
+});
+
+test('braces and imports are not read in names or comments', () => {
+  assert.equal(surplusBraces('automaton "{" { # {\n}\n}'), 1);
+  assert.equal(surplusBraces('automaton A {\n  "\\"}" -a-> b # }\n}'), 0);
+  assert.deepEqual(importedPaths('automaton "#" from"a\\\\b.kso" { # from "c"\n"from " -a-> "d"'), ['a\\b.kso']);
 });
 
 test('names make neither icons, links nor paths', () => {

@@ -13,6 +13,8 @@ const FIT_LIMIT = 1.3;
 /** Below this scale names cannot be read, and a part of the picture is better than the whole. */
 const LEGIBLE = 0.55;
 const CLOSE_UP = 0.85;
+/** A smaller frame gets a smaller close-up, or it would show a single state. */
+const CLOSE_UP_WIDTH = 500;
 const DRAG_THRESHOLD = 4;
 
 /** Zoom and position. A picture fits its frame until the user moves it; then it stays as it was put. */
@@ -67,7 +69,8 @@ export class Camera {
     const chosen = this.chosen.get(this.subject);
     const fitting = this.fitting();
     if (chosen || fitting.scale >= LEGIBLE || !this.interest) return this.apply(chosen ?? fitting);
-    this.apply({ ...fitting, scale: CLOSE_UP });
+    const scale = Math.max(LEGIBLE, CLOSE_UP * Math.min(1, this.frame.clientWidth / CLOSE_UP_WIDTH));
+    this.apply({ ...fitting, scale });
     this.centre(this.interest);
   }
 

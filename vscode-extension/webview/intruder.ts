@@ -1,5 +1,6 @@
 import type { Answer } from '../src/panel/messages';
 import type { Moment, Observed } from '../src/protocol';
+import { count } from '../src/text';
 import { aside, eventChip, nodesOf, placeholder, stateChips } from './chips';
 import { button, classes, fill, h } from './dom';
 import { send } from './host';
@@ -121,7 +122,7 @@ function row({ sees, estimate, hindsight, revealed }: Moment, stepsAgo: number):
   return h(
     'tr',
     { class: classes({ revealed }) },
-    h('th', { scope: 'row' }, stepsAgo === 0 ? 'now' : `${stepsAgo} ago`),
+    h('th', { scope: 'row' }, stepsAgo === 0 ? 'now' : `${count(stepsAgo, 'step')} ago`),
     h('td', {}, sees === null ? aside('start') : eventChip(sees)),
     h('td', {}, stateChips(estimate, STATES_SHOWN)),
     h('td', {}, later),

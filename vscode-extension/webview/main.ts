@@ -54,6 +54,7 @@ function receive(message: ToPage): void {
   switch (message.type) {
     case 'model':
       title.textContent = title.title = message.name;
+      picture.clear();
       return intruder.reset();
     case 'drawing':
       return picture.show(message.answer);

@@ -23,6 +23,8 @@ const LEGEND = [
 const KEYS =
   'Picture. Left and right choose a state or an edge, Enter goes to its line, Shift and arrows move, plus and minus zoom, 0 fits.';
 
+/** In a frame of less than this width, the picture runs from top to bottom. */
+const NARROW = 400;
 const ZOOM_STEP = 1.25;
 const PAN_STEP = 60;
 const PAN_KEYS: Record<string, [number, number]> = {
@@ -41,6 +43,7 @@ export class Picture {
   private readonly saveButton = iconButton('save', 'Save as SVG', () => send({ type: 'save' }));
   private shown: { drawing: Drawing; scene: Scene } | undefined;
   private isCurrent = false;
+  private isNarrow = false;
   private marks: Marks = {};
 
   private readonly tools = h(
@@ -62,6 +65,7 @@ export class Picture {
   constructor() {
     this.frame.addEventListener('click', (event) => follow(event.target, false));
     this.frame.addEventListener('keydown', (event) => this.onKey(event));
+    new ResizeObserver(() => this.onResize()).observe(this.frame);
   }
 
   /** Without a new drawing the last one stays, faded, so that a half-typed line does not blank the panel. */
@@ -87,6 +91,12 @@ export class Picture {
     this.camera.show(scene, drawing.subject, interest.find(Boolean) ?? undefined);
   }
 
+  /** Nothing of one model may stay under the title of the next. */
+  clear(): void {
+    this.shown = undefined;
+    for (const part of [this.frame, this.note, this.legend, this.trouble]) part.replaceChildren();
+  }
+
   mark(marks: Marks, reveal: boolean): void {
     this.marks = marks;
     this.applyMarks();
@@ -105,6 +115,13 @@ export class Picture {
     if (!this.isCurrent) return;
     const entries = LEGEND.filter(([, selector]) => scene.root.querySelector(selector));
     fill(this.legend, ...entries.map(([kind, , text]) => h('li', {}, h('i', { class: `key ${kind}` }), text)));
+  }
+
+  private onResize(): void {
+    const width = this.frame.clientWidth;
+    if (width === 0 || width < NARROW === this.isNarrow) return;
+    this.isNarrow = width < NARROW;
+    send({ type: 'shape', isNarrow: this.isNarrow });
   }
 
   private onKey(event: KeyboardEvent): void {

@@ -9,17 +9,12 @@ import { chromium, type Browser } from 'playwright-core';
 import { eventually, PATIENCE_MS } from './poll';
 import { Workbench } from './workbench';
 
-/** Nothing that types, pops up or animates by itself. */
+/** Nothing that pops up or saves by itself. The editor's settings are the defaults, as a new user has them. */
 const QUIET = {
   'workbench.startupEditor': 'none',
   'workbench.tips.enabled': false,
   'workbench.reduceMotion': 'on',
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
-  'editor.minimap.enabled': false,
-  'editor.stickyScroll.enabled': false,
-  'editor.quickSuggestions': { other: 'off' },
-  'editor.suggestOnTriggerCharacters': false,
-  'editor.cursorBlinking': 'solid',
   'files.autoSave': 'off',
   'git.enabled': false,
   'chat.commandCenter.enabled': false,

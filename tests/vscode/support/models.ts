@@ -5,6 +5,12 @@ export function example(name: string): string {
   return readFileSync(join(import.meta.dirname, '../../../examples', name), 'utf8');
 }
 
+/** The models of the tutorial, in its order. */
+export function tutorial(): string[] {
+  const page = readFileSync(join(import.meta.dirname, '../../../docs/tutorial.md'), 'utf8');
+  return [...page.matchAll(/```kso\n(.*?)```/gs)].map(([, model = '']) => model);
+}
+
 /** The number, from 1, of the first line that holds `text`. */
 export function lineOf(model: string, text: string): number {
   const index = model.split('\n').findIndex((line) => line.includes(text));

@@ -66,6 +66,12 @@ export class Workbench {
     await this.choose(title);
   }
 
+  /** The view and its command exist only once the extension has started. */
+  async showTesting(): Promise<void> {
+    await this.page.locator('.activitybar .codicon-test-view-icon').first().waitFor();
+    await this.run('Testing: Focus on Test Explorer View');
+  }
+
   /** Clicks an item of the open quick pick. */
   async choose(label: string): Promise<void> {
     const name = this.page.locator('.label-name').getByText(label, { exact: true });
@@ -114,12 +120,26 @@ export class Workbench {
     });
   }
 
-  /** The texts that cover outdated lenses. */
-  covers(): Promise<string> {
+  /** What is written after the ends of lines, from top to bottom, each with the text of its line. */
+  marks(editor = this.editor): Promise<{ line: string; mark: string; colour: string }[]> {
+    return editor.evaluate((element) =>
+      [...element.querySelectorAll('.view-lines > .view-line span[class*="TextEditorDecorationType"]')]
+        .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
+        .map((span) => ({
+          line: (span.closest('.view-line')?.textContent ?? '').replaceAll('\u00a0', ' ').trim(),
+          mark: /^"(.+)"$/.exec(getComputedStyle(span, '::after').content)?.[1]?.trim() ?? '',
+          colour: getComputedStyle(span, '::after').color,
+        }))
+        .filter(({ mark }) => mark !== ''),
+    );
+  }
+
+  /** The names of the icons in the gutter, from top to bottom. */
+  gutter(): Promise<string[]> {
     return this.editor.evaluate((editor) =>
-      [...editor.querySelectorAll('.view-line span[class*="TextEditorDecorationType"]')]
-        .flatMap((span) => /^"(.+)"$/.exec(getComputedStyle(span, '::before').content)?.[1] ?? [])
-        .join('\n'),
+      [...editor.querySelectorAll('.glyph-margin-widgets > *')]
+        .sort((a, b) => a.getBoundingClientRect().top - b.getBoundingClientRect().top)
+        .map((icon) => /([a-z]+)\.svg/.exec(getComputedStyle(icon).backgroundImage)?.[1] ?? icon.className),
     );
   }
 
@@ -129,12 +149,12 @@ export class Workbench {
   }
 
   /** The first character of each verdict. */
-  async verdicts(): Promise<string> {
-    return (await this.lenses()).match(/^[✓✗…?]/gm)?.join('') ?? '';
+  async verdicts(editor = this.editor): Promise<string> {
+    return (await this.marks(editor)).map(({ mark }) => /^[✓✗…?]/.exec(mark)?.[0] ?? '').join('');
   }
 
   text(): Promise<string> {
-    return rowsOf(this.editor, '.view-line');
+    return rowsOf(this.editor, '.view-lines > .view-line');
   }
 
   status(): Promise<string> {
@@ -181,7 +201,7 @@ export async function textOf(locator: Locator): Promise<string> {
 }
 
 /** The editor keeps its rows in any order and places them with CSS. */
-async function rowsOf(editor: Locator, selector: string): Promise<string> {
+export async function rowsOf(editor: Locator, selector: string): Promise<string> {
   const rows = await editor.evaluate(
     (element, selector) =>
       [...element.querySelectorAll(selector)]

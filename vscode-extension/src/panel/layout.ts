@@ -4,6 +4,11 @@ import type { LayoutResult } from './layout-worker';
 
 const TIME_LIMIT_MS = 30_000;
 
+/** The same graph from top to bottom, where long names cost less width. */
+export function downwards(dot: string): string {
+  return dot.replace(/^\s*rankdir=LR$/m, 'rankdir=TB');
+}
+
 /** Runs Graphviz on a thread of its own. A new graph ends the layout of the one before. */
 export class Layout {
   private worker: Worker | undefined;

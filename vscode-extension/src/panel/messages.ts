@@ -34,6 +34,7 @@ export type ToPage =
 export type FromPage =
   | { type: 'ready' }
   | { type: 'view'; view: View }
+  | { type: 'shape'; isNarrow: boolean }
   | { type: 'tab'; tab: Tab }
   | { type: 'step'; index: number; byUser: boolean }
   | { type: 'observe'; observation: string[] }

@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { isModel } from '../client';
 import { editorsOf, startOfLine } from '../editors';
 import type { Place } from '../protocol';
+import type { Reports } from '../reports';
 import type { Server } from '../server';
 import { inert, messageOf } from '../text';
 import { Layout } from './layout';
@@ -16,17 +17,14 @@ export class Panel {
   constructor(
     private readonly extensionUri: vscode.Uri,
     private readonly server: Server,
+    private readonly reports: Reports,
   ) {}
 
   async show(place: Place, centre: Centre): Promise<void> {
     const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(place.uri));
     // A witness takes the focus, so that the arrow keys walk it.
     const preserveFocus = centre !== 'witness';
-    if (this.open) {
-      const { view } = this.open;
-      const wouldHideText = editorsOf(document.uri).some((editor) => editor.viewColumn === view.viewColumn);
-      view.reveal(wouldHideText ? vscode.ViewColumn.Beside : view.viewColumn, preserveFocus);
-    }
+    this.open?.view.reveal(columnBeside(document, this.open.view.viewColumn), preserveFocus);
     this.open ??= this.create(document, preserveFocus);
     this.open.presenter.lookAt(document, startOfLine(document, place.line), centre);
   }
@@ -40,14 +38,20 @@ export class Panel {
     const view = vscode.window.createWebviewPanel(
       'kso.panel',
       'Opacity',
-      { viewColumn: vscode.ViewColumn.Beside, preserveFocus },
+      { viewColumn: columnBeside(document), preserveFocus },
       { enableScripts: true, enableForms: false, retainContextWhenHidden: true, localResourceRoots: [dist] },
     );
     view.iconPath = vscode.Uri.joinPath(this.extensionUri, 'media', 'icon.png');
     view.webview.html = page(view.webview, dist);
 
     const layout = new Layout(vscode.Uri.joinPath(dist, 'layout-worker.js').fsPath);
-    const presenter = new Presenter(document, this.server, layout, (message) => void view.webview.postMessage(message));
+    const presenter = new Presenter(
+      document,
+      this.server,
+      this.reports,
+      layout,
+      (message) => void view.webview.postMessage(message),
+    );
     const followCursor = (editor: vscode.TextEditor | undefined) => {
       if (editor && editor === vscode.window.activeTextEditor && isModel(editor.document)) presenter.onCursor(editor);
     };
@@ -70,6 +74,16 @@ export class Panel {
     });
     return { view, presenter };
   }
+}
+
+/** A column where the panel does not hide `document`. A new one is the last resort. */
+function columnBeside(document: vscode.TextDocument, present?: vscode.ViewColumn): vscode.ViewColumn {
+  const { all, activeTabGroup } = vscode.window.tabGroups;
+  const showing = editorsOf(document.uri).map((editor) => editor.viewColumn);
+  // The sides of a diff editor have no column.
+  const taken = showing.map((column) => column ?? activeTabGroup.viewColumn);
+  const free = all.map((group) => group.viewColumn).filter((column) => !taken.includes(column));
+  return free.find((column) => column === present) ?? free.at(-1) ?? vscode.ViewColumn.Beside;
 }
 
 function page(webview: vscode.Webview, dist: vscode.Uri): string {

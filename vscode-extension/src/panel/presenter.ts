@@ -3,11 +3,12 @@ import { goTo, startOfLine } from '../editors';
 import { saveView } from '../files';
 import { follow, type Point } from '../positions';
 import type { Graph, Observed, Place, View, Witness } from '../protocol';
+import type { Reports } from '../reports';
 import type { Server } from '../server';
 import { summarize } from '../summary';
 import { Highlights } from './highlights';
 import { Latest } from './latest';
-import type { Layout } from './layout';
+import { downwards, type Layout } from './layout';
 import type { Drawing, FromPage, Tab, ToPage } from './messages';
 
 /** What the picture of a large model is centred on. */
@@ -33,15 +34,18 @@ export class Presenter {
   private tab: Tab = 'leak';
   private observation: string[] = [];
   private graph: Graph | undefined;
-  private model: string | undefined;
+  /** Empty if there is none. */
+  private model = '';
   private timer: NodeJS.Timeout | undefined;
   private isVisible = true;
+  private isNarrow = false;
   /** Set while the cursor goes where a click in the picture sent it, which must not redraw the picture. */
   private destination: Place | undefined;
 
   constructor(
     private document: vscode.TextDocument,
     private readonly server: Server,
+    private readonly reports: Reports,
     private readonly layout: Layout,
     private readonly post: (message: ToPage) => void,
   ) {}
@@ -62,8 +66,9 @@ export class Presenter {
   lookAt(document: vscode.TextDocument, cursor: Point, centre: Centre): void {
     if (document !== this.document) {
       this.document = document;
-      this.check = this.model = undefined;
+      this.check = undefined;
       this.withdraw();
+      this.onModel('');
     }
     this.cursor = cursor;
     this.centre = centre;
@@ -104,11 +109,14 @@ export class Presenter {
   async onMessage(message: FromPage): Promise<void> {
     switch (message.type) {
       case 'ready':
-        if (this.model !== undefined) this.post({ type: 'model', name: this.model });
+        this.post({ type: 'model', name: this.model });
         for (const part of this.parts()) part.repeat();
         return;
       case 'view':
         this.view = message.view;
+        return this.askDrawing();
+      case 'shape':
+        this.isNarrow = message.isNarrow;
         return this.askDrawing();
       case 'tab':
         this.tab = message.tab;
@@ -126,7 +134,7 @@ export class Presenter {
         return;
       case 'save': {
         const drawing = this.drawing.value;
-        if (drawing) await saveView(this.document, this.model ?? '', drawing.view, 'svg', drawing.svg);
+        if (drawing) await saveView(this.document, this.model, drawing.view, 'svg', drawing.svg);
       }
     }
   }
@@ -168,6 +176,7 @@ export class Presenter {
 
   private refresh(): void {
     if (this.document.isClosed) {
+      this.onModel('');
       for (const part of this.parts()) part.set({ kind: 'none', message: 'Open a .kso file to see its models.' });
       return;
     }
@@ -177,16 +186,21 @@ export class Presenter {
   }
 
   private askDrawing(): void {
-    const { view, cursor } = this;
+    const { view, cursor, isNarrow } = this;
     const witness = this.centre === 'witness' ? this.check?.at.line : undefined;
     void this.drawing.ask(async (token) => {
       const params = { ...this.place(cursor), character: cursor.character, view, witness };
-      const graph = await this.server.request('kso/graph', params, token);
+      const graph = await this.server.request('kso/graph', params, token).catch(async (error: unknown) => {
+        // The refusal does not name its model, and must not stand under another's title and picture.
+        const name = await this.modelAt(cursor);
+        if (!token.isCancellationRequested) this.onModel(name);
+        throw error;
+      });
       if (token.isCancellationRequested) throw new vscode.CancellationError();
       this.onModel(graph.model);
       this.graph = graph;
-      const svg = await this.layout.svgOf(graph.dot);
-      const subject = JSON.stringify([params.uri, graph.model, view]);
+      const svg = await this.layout.svgOf(isNarrow ? downwards(graph.dot) : graph.dot);
+      const subject = JSON.stringify([params.uri, graph.model, view, isNarrow]);
       const links = Object.keys(graph.places).sort();
       const atCursor = links.filter((id) => isSamePlace(graph.places[id], params));
       return { subject, view, svg, note: graph.note, links, atCursor };
@@ -218,6 +232,11 @@ export class Presenter {
     if (this.tab !== 'intruder') return this.observed.set({ kind: 'pending' });
     const params = { ...this.place(this.cursor), observation: this.observation };
     void this.observed.ask((token) => this.server.request('kso/observe', params, token));
+  }
+
+  private async modelAt({ line }: Point): Promise<string> {
+    const models = (await this.reports.fresh(this.document))?.models ?? [];
+    return (models.findLast((model) => model.line <= line) ?? models[0])?.name ?? '';
   }
 
   private onModel(name: string): void {

@@ -1,0 +1,91 @@
+import * as vscode from 'vscode';
+import { isModel } from '../client';
+import type { Reports } from '../reports';
+import type { Server } from '../server';
+import { Folder, MAX_FILES } from './folder';
+import { Results } from './results';
+import { Survey, type Finding } from './survey';
+import { showFile, type Outcomes } from './tree';
+
+/** The view is brought up to date this long after a change, with all that has changed meanwhile. */
+const GATHER_MS = 200;
+const CUT_SHORT = 'cut short';
+
+/** Every check of the workspace and of the open files, in VS Code's Testing view. */
+export class TestingView {
+  private readonly controller = vscode.tests.createTestController('kso', 'Opacity');
+  private readonly folder = new Folder();
+  private readonly results = new Results(this.controller, () => this.cancel());
+  private readonly survey: Survey;
+  private readonly subscriptions: vscode.Disposable;
+  /** What each file's items were last made from. */
+  private shown = new Map<string, { finding: Finding | undefined; outcomes: Outcomes }>();
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly server: Server,
+    private readonly reports: Reports,
+  ) {
+    this.survey = new Survey(server, this.folder);
+    const updateSoon = () => (this.timer ??= setTimeout(() => this.update(), GATHER_MS));
+    this.controller.refreshHandler = () => this.folder.list();
+    this.controller.createRunProfile('Verify', vscode.TestRunProfileKind.Run, (request) => this.run(request), true);
+    this.subscriptions = vscode.Disposable.from(
+      this.controller,
+      this.folder,
+      this.survey,
+      this.survey.onDidChange(updateSoon),
+      reports.onDidChange(updateSoon),
+      vscode.workspace.onDidCloseTextDocument(updateSoon),
+    );
+  }
+
+  dispose(): void {
+    clearTimeout(this.timer);
+    this.subscriptions.dispose();
+  }
+
+  private run(request: vscode.TestRunRequest): void {
+    const chosen = request.include && new Set(request.include.map((item) => item.uri?.path));
+    this.survey.insist((file) => chosen?.has(file.path) ?? true);
+    this.update(request);
+  }
+
+  private cancel(): void {
+    this.survey.cancel();
+    for (const { uri } of openModels())
+      void vscode.commands.executeCommand('kso.cancelSearch', { uri: uri.toString() });
+  }
+
+  private update(request?: vscode.TestRunRequest): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    const files = new Map<string, [vscode.Uri, Finding | undefined]>();
+    if (this.server.health !== 'down') {
+      for (const file of this.folder.files) files.set(file.toString(), [file, this.survey.of(file)]);
+      for (const document of openModels())
+        files.set(document.uri.toString(), [document.uri, this.reports.of(document)]);
+    }
+    const { items } = this.controller;
+    for (const id of this.shown.keys()) if (!files.has(id)) items.delete(id);
+
+    const before = this.shown;
+    this.shown = new Map();
+    for (const [id, [file, finding]] of files) {
+      let shown = before.get(id);
+      if (!shown || shown.finding !== finding) {
+        shown = { finding, outcomes: new Map() };
+        showFile(this.controller, file, finding, shown.outcomes);
+      }
+      this.shown.set(id, shown);
+    }
+    if (!this.folder.isCutShort) items.delete(CUT_SHORT);
+    else if (!items.get(CUT_SHORT))
+      items.add(this.controller.createTestItem(CUT_SHORT, `Only ${MAX_FILES} files and the open ones are listed`));
+    this.results.tell(new Map([...this.shown.values()].flatMap(({ outcomes }) => [...outcomes])), request);
+  }
+}
+
+function openModels(): vscode.TextDocument[] {
+  return vscode.workspace.textDocuments.filter(isModel);
+}
