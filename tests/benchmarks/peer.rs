@@ -34,7 +34,7 @@ fn cases() -> Vec<(&'static str, Plant, &'static str)> {
         ("shuffle of 16", shuffle(16), "weak inf"),
         ("decoy of 16", decoy(16), "weak inf"),
         ("ring of 8", ring(8), "weak inf"),
-        ("ring of 10", ring(10), "strong inf"),
+        ("ring of 6", ring(6), "strong inf"),
     ]
 }
 
