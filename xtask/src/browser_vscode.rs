@@ -1,5 +1,6 @@
 //! VS Code in a browser: code-server, from npm alone, without the downloads of its own installer.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -26,10 +27,21 @@ pub fn install() -> Result<PathBuf> {
         compile(&folder, "argon2")?;
         npm(&vscode, "install --omit=dev --ignore-scripts")?.run()?;
         compile(&vscode, "@vscode/spdlog native-watchdog")?;
+        supply_ripgrep(&folder, &vscode)?;
         npm(&vscode.join("extensions"), "install --omit=dev --ignore-scripts")?.run()
     })
     .context("cannot set up the browser VS Code, which is made for Node.js 20")?;
     Ok(code_server.join("out/node/entry.js"))
+}
+
+/// Ctrl+P and Find in Files need it. VS Code's own package would download it; the newer one of ours holds it.
+fn supply_ripgrep(folder: &Path, vscode: &Path) -> Result<()> {
+    let locate = "import('@vscode/ripgrep').then(({ rgPath }) => console.log(rgPath))";
+    let ripgrep = node()?.current_dir(folder).args(["--eval", locate]).read()?;
+    let bin = vscode.join("node_modules/@vscode/ripgrep/bin");
+    fs::create_dir_all(&bin)?;
+    fs::copy(ripgrep, bin.join("rg"))?;
+    Ok(())
 }
 
 fn compile(folder: &Path, modules: &str) -> Result<()> {

@@ -49,6 +49,8 @@ fn serve(vsix: &Path, examples: &Path) -> Result<()> {
         fs::create_dir_all(&user)?;
         fs::write(user.join("settings.json"), FIRST_SETTINGS)?;
     }
+    let extensions = home.join("extensions");
+    start_extensions(&extensions)?;
     // A file of its own, so that the user's code-server settings are neither read nor written.
     let config = home.join("config.yaml");
     fs::write(&config, "auth: password\n")?;
@@ -56,7 +58,7 @@ fn serve(vsix: &Path, examples: &Path) -> Result<()> {
         let mut command = node()?;
         command.arg(&entry).arg("--config").arg(&config);
         command.arg("--user-data-dir").arg(home.join("data"));
-        command.arg("--extensions-dir").arg(home.join("extensions"));
+        command.arg("--extensions-dir").arg(&extensions);
         command.env("EXTENSIONS_GALLERY", "{}");
         // Each of these would override the address or the password, or hand over to another instance.
         for name in ["HASHED_PASSWORD", "PORT", "CODE_SERVER_HOST", "VSCODE_IPC_HOOK_CLI"] {
@@ -72,14 +74,29 @@ fn serve(vsix: &Path, examples: &Path) -> Result<()> {
     let mut server = code_server()?;
     server
         .env("PASSWORD", &password)
+        .env("KSO_FIRST_FILE", examples.join(FIRST_EXAMPLE))
         .args(["--bind-addr", &address.to_string(), "--log", "warn", "--ignore-last-opened"])
         .args(["--disable-telemetry", "--disable-update-check", "--disable-proxy"])
         .args(["--disable-workspace-trust", "--disable-getting-started-override"])
         .arg(examples);
     println!("\n  Open      http://{address}/\n  Password  {password}\n");
-    println!("  Start with {FIRST_EXAMPLE}. Ctrl-C stops the server.\n");
+    println!("  Ctrl-C stops the server.\n");
     let status = server.status()?;
     ensure!(status.success(), "the browser VS Code stopped ({status})");
+    Ok(())
+}
+
+/// Leaves only the extension that opens the first example. VS Code finds it in a folder that has no index yet.
+fn start_extensions(extensions: &Path) -> Result<()> {
+    if extensions.exists() {
+        fs::remove_dir_all(extensions)?;
+    }
+    let opener = extensions.join("kso.first-file-1.0.0");
+    fs::create_dir_all(&opener)?;
+    for file in fs::read_dir(root().join("xtask/browser-vscode/first-file"))? {
+        let file = file?;
+        fs::copy(file.path(), opener.join(file.file_name()))?;
+    }
     Ok(())
 }
 
