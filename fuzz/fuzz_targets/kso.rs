@@ -68,7 +68,9 @@ fn check_formatting(text: &str, analysis: &Analysis) {
 fn check_conversion(analysis: &Analysis) {
     let budget = Budget::new(Duration::from_secs(1), 1 << 16);
     for block in &analysis.blocks {
-        let Ok(written) = export(block, View::Model, Format::Kso, &budget) else { continue };
+        let Ok(written) = export(analysis, block, View::Model, Format::Kso, &budget) else {
+            continue;
+        };
         let again = analyse(Tree::parse(&written.text), None);
         assert!(!again.has_errors(), "{:?} in {}", again.diagnostics, written.text);
         if written.losses.is_empty() {

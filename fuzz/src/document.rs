@@ -2,8 +2,10 @@
 
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
+use std::time::Duration;
 
-use kso_model::{Additions, Analysis, Files, Source, Unreadable};
+use kso_automata::Budget;
+use kso_model::{Additions, Analysis, Files, Source, Surroundings, Unreadable};
 use kso_syntax::Tree;
 
 struct Folder;
@@ -26,7 +28,13 @@ impl Files for Folder {
 
 pub fn analyse(tree: Tree, previous: Option<&Analysis>) -> Analysis {
     let path = Some(Path::new("main.kso"));
-    Analysis::new(Arc::new(tree), path, &Folder, &Additions::default(), previous)
+    // Memory, not time, so that a run can be repeated.
+    let (additions, budget) = (&Additions::default(), &Budget::new(Duration::MAX, 1 << 20));
+    Analysis::new(
+        Arc::new(tree),
+        Surroundings { path, files: &Folder, additions, budget },
+        previous,
+    )
 }
 
 /// All that the verdicts depend on, and nothing of where it stands in the text.

@@ -32,13 +32,13 @@ pub fn compose(system: &System, budget: &Budget) -> Result<Product, Stop> {
     let mut tuples = Bulk::default();
     while rows.len() < composer.state_count() {
         let state = StateId::new(rows.len());
-        composer.expand(state, |edge| rows.add_edge(edge))?;
+        composer.expand(state, |edge| rows.add(system.original(edge.event), edge.target))?;
         rows.end_state(composer.secrecy(state))?;
         budget.progress().add_explored(1);
         meter.grow(&mut tuples, system.components.len())?;
         tuples.extend(composer.tuple(state));
     }
-    let automaton = rows.finish(system.labels.clone(), initial);
+    let automaton = rows.finish(system.original_labels().to_vec(), initial);
     Ok(Product { automaton, width: system.components.len(), tuples })
 }
 

@@ -16,7 +16,7 @@ impl Plant {
     pub fn labels(&self) -> &[Option<LabelId>] {
         match self {
             Self::Automaton(automaton) => automaton.labels(),
-            Self::System(system) => &system.labels,
+            Self::System(system) => system.original_labels(),
         }
     }
 
@@ -24,7 +24,7 @@ impl Plant {
     pub fn with_labels(&self, labels: Vec<Option<LabelId>>) -> Self {
         match self {
             Self::Automaton(automaton) => Self::Automaton(Arc::new(automaton.with_labels(labels))),
-            Self::System(system) => Self::System(Arc::new(System { labels, ..(**system).clone() })),
+            Self::System(system) => Self::System(Arc::new((**system).clone().with_labels(labels))),
         }
     }
 

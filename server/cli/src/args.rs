@@ -115,6 +115,8 @@ pub struct FmtArgs {
     /// Change nothing; exit with 1 if a file would change
     #[arg(long)]
     pub check: bool,
+    #[command(flatten)]
+    pub settings: Settings,
 }
 
 #[derive(Args)]
@@ -141,6 +143,8 @@ pub struct RepairArgs {
     /// A .kso file; - is standard input
     pub file: PathBuf,
     #[command(flatten)]
+    pub settings: Settings,
+    #[command(flatten)]
     pub spending: Spending,
 }
 
@@ -152,9 +156,18 @@ pub struct Reading {
     /// Hide this event too
     #[arg(long, value_name = "NAME")]
     unobservable: Vec<String>,
+    #[command(flatten)]
+    pub settings: Settings,
     /// The format of the input [default: by the file's extension, else kso]
     #[arg(long, value_name = "FORMAT", value_parser = one_of(&FORMATS[..3]))]
     pub from: Option<Format>,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Settings {
+    /// Give this constant another value than the file does
+    #[arg(long, value_name = "NAME=NUMBER", value_parser = setting)]
+    set: Vec<(String, i64)>,
 }
 
 #[derive(Args)]
@@ -181,9 +194,17 @@ pub enum ReportFormat {
 }
 
 impl Reading {
+    pub fn with(settings: &Settings) -> Self {
+        Self { settings: settings.clone(), ..Self::default() }
+    }
+
     pub fn additions(&self) -> Additions {
         let normal = |names: &[String]| names.iter().map(|name| nfc(name).into_owned()).collect();
-        Additions { secret: normal(&self.secret), unobservable: normal(&self.unobservable) }
+        Additions {
+            secret: normal(&self.secret),
+            unobservable: normal(&self.unobservable),
+            constants: self.settings.set.clone(),
+        }
     }
 }
 
@@ -191,6 +212,14 @@ impl Spending {
     pub fn limits(&self) -> Limits {
         Limits { time: self.timeout, memory_mib: self.memory_limit }
     }
+}
+
+fn setting(text: &str) -> Result<(String, i64), &'static str> {
+    let parts = text
+        .rsplit_once('=')
+        .and_then(|(name, value)| Some((name.trim(), value.trim().parse().ok()?)));
+    let (name, value) = parts.ok_or("expected a constant and a whole number, such as N=30")?;
+    Ok((nfc(name).into_owned(), value))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

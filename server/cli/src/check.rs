@@ -24,7 +24,7 @@ pub fn run(args: &CheckArgs) -> io::Result<Status> {
 
     let mut status = Status::Fine;
     for (done, path) in args.files.iter().enumerate() {
-        let input = match Input::read(path, &args.reading) {
+        let input = match Input::read(path, &args.reading, &args.spending.limits().budget()) {
             Ok(input) => input,
             Err(problem) => {
                 status = Status::Error;
@@ -35,11 +35,9 @@ pub fn run(args: &CheckArgs) -> io::Result<Status> {
         let (plan, problems) = plan(&input, &asked);
         status = status.max(worst(&problems));
         report.problems(problems)?;
-        for (block, checks) in &plan {
-            for checked in search.all(&input, block, checks) {
-                status = status.max(checked.status());
-                report.result(&checked)?;
-            }
+        for checked in search.all(&input, &plan) {
+            status = status.max(checked.status());
+            report.result(&checked)?;
         }
         // The process is about to end, which frees a large model faster than dropping it would.
         if done + 1 == args.files.len() {

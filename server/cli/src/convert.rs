@@ -10,17 +10,18 @@ use crate::input::Input;
 use crate::problem::{Problem, print_all};
 
 pub fn run(args: &ConvertArgs) -> io::Result<Status> {
-    let input = match Input::read_leniently(&args.file, &args.reading) {
-        Ok(input) => input,
-        Err(problem) => return problem.print(),
-    };
+    let input =
+        match Input::read_leniently(&args.file, &args.reading, &args.spending.limits().budget()) {
+            Ok(input) => input,
+            Err(problem) => return problem.print(),
+        };
     if print_all(&input.problems())? == Status::Error {
         return Ok(Status::Error);
     }
     let budget = args.spending.limits().budget();
     match input
         .choose(args.model.as_deref())
-        .and_then(|block| export(block, args.view, args.to, &budget))
+        .and_then(|block| export(&input.analysis, block, args.view, args.to, &budget))
     {
         Ok(written) => {
             for loss in &written.losses {

@@ -3,7 +3,9 @@
 use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
+use std::time::Duration;
 
+use kso_automata::Budget;
 use kso_formats::Format;
 use kso_syntax::format_text;
 
@@ -12,13 +14,20 @@ use crate::args::{FmtArgs, Reading};
 use crate::input::{Input, is_standard_input};
 use crate::problem::{Problem, print_all};
 
+/// For expanding the file, which finds its errors.
+const MEMORY: usize = 2 << 30;
+
 pub fn run(args: &FmtArgs) -> io::Result<Status> {
-    args.files.iter().try_fold(Status::Fine, |worst, path| Ok(worst.max(format(path, args.check)?)))
+    args.files.iter().try_fold(Status::Fine, |worst, path| Ok(worst.max(format(path, args)?)))
 }
 
-fn format(path: &Path, only_check: bool) -> io::Result<Status> {
+fn format(path: &Path, args: &FmtArgs) -> io::Result<Status> {
     let refuse = |message: String| Problem::error(path, "unwritable", message).print();
-    let input = match Input::read(path, &Reading::default()) {
+    let input = match Input::read(
+        path,
+        &Reading::with(&args.settings),
+        &Budget::new(Duration::MAX, MEMORY),
+    ) {
         Ok(input) => input,
         Err(problem) => return problem.print(),
     };
@@ -30,7 +39,7 @@ fn format(path: &Path, only_check: bool) -> io::Result<Status> {
     }
     let text = format_text(&input.source.text, &input.analysis.tree);
     let changes = text != input.source.text;
-    if only_check {
+    if args.check {
         if changes {
             writeln!(io::stdout(), "{} is not formatted", path.display())?;
         }

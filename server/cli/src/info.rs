@@ -40,11 +40,16 @@ struct Counts {
 pub fn run(args: &InfoArgs) -> io::Result<Status> {
     let mut info = Info { version: VERSION, models: Vec::new(), diagnostics: Vec::new() };
     let mut status = Status::Fine;
-    match Input::read_leniently(&args.file, &args.reading) {
+    match Input::read_leniently(&args.file, &args.reading, &args.spending.limits().budget()) {
         Err(problem) => info.diagnostics.push(*problem),
         Ok(input) => {
             info.diagnostics = input.problems();
-            for block in input.analysis.blocks.iter().filter(|block| block.blocked_by.is_none()) {
+            for block in input
+                .analysis
+                .blocks
+                .iter()
+                .filter(|block| block.is_primary() && block.blocked_by.is_none())
+            {
                 let (limits, name) = (args.spending.limits(), block.model.name.clone());
                 let (budget, title) = (limits.budget(), format!("composing {}", show(&name)));
                 match progress::showing(&title, budget.progress(), || block.model.size(&budget)) {

@@ -4,9 +4,12 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use kso_automata::Budget;
 use kso_formats::Format;
 use kso_model::wording::{code, list};
-use kso_model::{Analysis, Block, Diagnostic, Disk, Files, Source, read_source, readable_format};
+use kso_model::{
+    Analysis, Block, Diagnostic, Disk, Files, Source, Surroundings, read_source, readable_format,
+};
 use kso_syntax::nfc;
 
 use crate::args::Reading;
@@ -23,7 +26,7 @@ pub fn is_standard_input(path: &Path) -> bool {
 }
 
 impl Input {
-    pub fn read(path: &Path, reading: &Reading) -> Result<Self, Box<Problem>> {
+    pub fn read(path: &Path, reading: &Reading, budget: &Budget) -> Result<Self, Box<Problem>> {
         let disk = Disk::default();
         let source = match is_standard_input(path) {
             true => read_source(path, std::io::stdin().lock(), 0).map(Arc::new),
@@ -31,13 +34,23 @@ impl Input {
         };
         let source = source.map_err(|unreadable| Problem::unreadable(path, unreadable))?;
         let format = reading.from.or(readable_format(path)).unwrap_or(Format::Kso);
-        let analysis = Analysis::of_file(&source, format, &disk, &reading.additions());
+        let around = Surroundings {
+            path: Some(&source.path),
+            files: &disk,
+            additions: &reading.additions(),
+            budget,
+        };
+        let analysis = Analysis::of_file(&source, format, around);
         Ok(Self { source, format, analysis })
     }
 
     /// For commands that verify nothing.
-    pub fn read_leniently(path: &Path, reading: &Reading) -> Result<Self, Box<Problem>> {
-        let mut input = Self::read(path, reading)?;
+    pub fn read_leniently(
+        path: &Path,
+        reading: &Reading,
+        budget: &Budget,
+    ) -> Result<Self, Box<Problem>> {
+        let mut input = Self::read(path, reading, budget)?;
         if input.format != Format::Kso {
             input.analysis.tolerate_no_initial_state();
         }
@@ -54,9 +67,10 @@ impl Input {
 
     /// The model of this name, or else the only one that is no component of another.
     pub fn choose(&self, name: Option<&str>) -> Result<&Block, String> {
-        let blocks = &self.analysis.blocks;
+        let blocks: Vec<_> =
+            self.analysis.blocks.iter().filter(|block| block.is_primary()).collect();
         let names = || list(blocks.iter().map(|block| &block.model.name), blocks.len(), 20);
-        let parts = blocks.iter().flat_map(|block| block.model.components());
+        let parts = blocks.iter().flat_map(|block| block.model.dependencies());
         let parts: HashSet<_> = parts.map(|part| &part.name).collect();
         let wholes: Vec<_> =
             blocks.iter().filter(|block| !parts.contains(&block.model.name)).collect();

@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use kso_explain::{Observation, observe};
+use kso_explain::phrase::particulars;
+use kso_explain::{Observation, Reveals, observe};
 use kso_model::wording::{list, show};
 use serde::Serialize;
 
@@ -19,38 +20,75 @@ struct Observed {
     version: u32,
     #[serde(flatten)]
     observation: Option<Observation>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    checks: Vec<OfCheck>,
     diagnostics: Vec<Problem>,
 }
 
+/// What the observation says of the secret that follows an `of`.
+#[derive(Serialize)]
+struct OfCheck {
+    line: u32,
+    particulars: String,
+    reveals: Reveals,
+    conclusion: String,
+}
+
 pub fn run(args: &ObserveArgs) -> io::Result<Status> {
-    let (observation, diagnostics) = match Input::read(&args.file, &args.reading) {
-        Ok(input) => follow(&input, args),
-        Err(problem) => (None, vec![*problem]),
+    let mut observed = Observed {
+        version: VERSION,
+        observation: None,
+        checks: Vec::new(),
+        diagnostics: Vec::new(),
     };
-    let status = worst(&diagnostics);
+    match Input::read(&args.file, &args.reading, &args.spending.limits().budget()) {
+        Ok(input) => {
+            observed.diagnostics = input.problems();
+            if !input.analysis.has_errors()
+                && let Err(why) = follow(&input, args, &mut observed)
+            {
+                observed.diagnostics.push(Problem::error(&args.file, "refused", why));
+            }
+        }
+        Err(problem) => observed.diagnostics.push(*problem),
+    }
     if args.format == ReportFormat::Json {
-        print_json(&Observed { version: VERSION, observation, diagnostics })?;
+        print_json(&observed)?;
     } else {
-        observation.iter().try_for_each(print)?;
-        print_all(&diagnostics)?;
+        observed
+            .observation
+            .iter()
+            .try_for_each(|observation| print(observation, &observed.checks))?;
+        print_all(&observed.diagnostics)?;
     }
-    Ok(status)
+    Ok(worst(&observed.diagnostics))
 }
 
-fn follow(input: &Input, args: &ObserveArgs) -> (Option<Observation>, Vec<Problem>) {
-    let mut problems = input.problems();
-    if input.analysis.has_errors() {
-        return (None, problems);
+fn follow(input: &Input, args: &ObserveArgs, observed: &mut Observed) -> Result<(), String> {
+    let (limits, block) = (args.spending.limits(), input.choose(args.model.as_deref())?);
+    let follow = |block| observe(block, &args.events, limits, &limits.budget());
+    let own = observed.observation.insert(follow(block)?);
+    own.problem.clone().map_or(Ok(()), Err)?;
+    for other in
+        input.analysis.blocks[block.index + 1..].iter().take_while(|other| !other.is_primary())
+    {
+        let (Observation { reveals, conclusion, .. }, check) =
+            (follow(other)?, &other.model.checks[0]);
+        let particulars = particulars(check).trim_start().to_owned();
+        observed.checks.push(OfCheck {
+            line: other.line_of(check) + 1,
+            particulars,
+            reveals,
+            conclusion,
+        });
     }
-    let limits = args.spending.limits();
-    let block = input.choose(args.model.as_deref());
-    let observed = block.and_then(|block| observe(block, &args.events, limits, &limits.budget()));
-    let why = observed.as_ref().map_or_else(Some, |observation| observation.problem.as_ref());
-    problems.extend(why.map(|why| Problem::error(&args.file, "refused", why.clone())));
-    (observed.ok(), problems)
+    if !observed.checks.is_empty() && !block.model.has_secret() {
+        own.conclusion = "The model has no secret but those of its checks.".to_owned();
+    }
+    Ok(())
 }
 
-fn print(observation: &Observation) -> io::Result<()> {
+fn print(observation: &Observation, checks: &[OfCheck]) -> io::Result<()> {
     let mut rows =
         vec![["step", "sees", "estimate then", "in hindsight", ""].map(str::to_owned).to_vec()];
     rows.extend(observation.moments.iter().enumerate().map(|(at, moment)| {
@@ -73,6 +111,9 @@ fn print(observation: &Observation) -> io::Result<()> {
     // A conclusion about the part that could be followed might be taken for one about the whole.
     if observation.problem.is_none() {
         writeln!(io::stdout(), "\n{}", observation.conclusion)?;
+    }
+    for OfCheck { line, particulars, conclusion, .. } in checks {
+        writeln!(io::stdout(), "Line {line}, {particulars}: {conclusion}")?;
     }
     match &observation.next[..] {
         [] => writeln!(io::stdout(), "Nothing more can be seen."),

@@ -19,7 +19,11 @@ use crate::search::{Search, plan};
 use crate::{Status, progress};
 
 pub fn run(args: &RepairArgs) -> io::Result<Status> {
-    let input = match Input::read(&args.file, &Reading::default()) {
+    let input = match Input::read(
+        &args.file,
+        &Reading::with(&args.settings),
+        &args.spending.limits().budget(),
+    ) {
         Ok(input) => input,
         Err(problem) => return problem.print(),
     };
@@ -32,7 +36,7 @@ pub fn run(args: &RepairArgs) -> io::Result<Status> {
     let mut status = print_all(&problems)?;
     let limits = args.spending.limits();
     let search = Search { engine: Engine::default(), first_leak: false, limits };
-    for checked in plan.iter().flat_map(|(block, checks)| search.all(&input, block, checks)) {
+    for checked in search.all(&input, &plan) {
         status = status.max(checked.status());
         writeln!(anstream::stdout(), "{}", headline(&checked))?;
         if let Verdict::Leak(witness) = &checked.verdict {

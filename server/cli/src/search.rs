@@ -51,8 +51,28 @@ pub struct Search {
 }
 
 impl Search {
-    /// The largest k goes first: if it is decided, so are all the others.
+    /// The verdicts in the order of the file, each as soon as it is known.
     pub fn all<'a>(
+        &self,
+        input: &'a Input,
+        plan: &'a [(&'a Block, Vec<Check>)],
+    ) -> impl Iterator<Item = Checked<'a>> {
+        let mut order = Vec::new();
+        for (at, (block, checks)) in plan.iter().enumerate() {
+            let member = block.index - block.model.secret_number;
+            order.extend(checks.iter().map(|check| (member, check.rank, at)));
+        }
+        order.sort_unstable();
+        let mut verified: Vec<_> = plan.iter().map(|_| None).collect();
+        order.into_iter().filter_map(move |(.., at)| {
+            verified[at]
+                .get_or_insert_with(|| self.of_block(input, plan[at].0, &plan[at].1).into_iter())
+                .next()
+        })
+    }
+
+    /// The largest k goes first: if it is decided, so are all the others.
+    fn of_block<'a>(
         &self,
         input: &'a Input,
         block: &'a Block,

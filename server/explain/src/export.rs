@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use kso_automata::{Budget, Stop};
+use kso_automata::{Budget, Plant, Stop};
 use kso_formats::{Format, View, Viewed, Written, refusal, write, write_kso};
 use kso_model::wording::show;
-use kso_model::{Block, Flat, Source, model_name};
+use kso_model::{Analysis, Block, Check, Flat, Source, model_name};
 use kso_syntax::{in_quotes, quote};
 
 pub const VIEWS: [(&str, View); 5] = [
@@ -38,8 +38,12 @@ pub(crate) fn viewed<'a>(
 ) -> Result<(Flat<'a>, Viewed), String> {
     block.verifiable()?;
     let flat = block.model.flat(budget).map_err(|stop| {
-        let states: f64 =
-            block.model.parts().iter().map(|(_, part)| part.states.len() as f64).product();
+        let states: f64 = match block.model.plant() {
+            Plant::Automaton(automaton) => automaton.state_count() as f64,
+            Plant::System(system) => {
+                system.components.iter().map(|part| part.automaton.state_count() as f64).product()
+            }
+        };
         match stop {
             Stop::Cancelled => "cancelled".to_owned(),
             _ => format!(
@@ -53,6 +57,7 @@ pub(crate) fn viewed<'a>(
 
 /// The error is a sentence for the user.
 pub fn export(
+    analysis: &Analysis,
     block: &Block,
     view: View,
     format: Format,
@@ -62,10 +67,20 @@ pub fn export(
     if let Some(why) = refusal(&viewed.model, format) {
         return Err(why);
     }
-    let checks: Vec<_> =
-        block.model.checks.iter().map(|check| check.property.to_string()).collect();
+    let member = |other: &Block| other.index - other.model.secret_number;
+    let mut own = analysis.checks_of(block);
+    own.retain(|(other, _)| {
+        if block.is_primary() { member(other) == block.index } else { other.index == block.index }
+    });
+    let checks: Vec<_> = own.iter().map(|(_, check)| check.property.to_string()).collect();
     let mut written = match (format, view) {
-        (Format::Kso, View::Model) => write_kso(&viewed.model, &checks),
+        (Format::Kso, View::Model) => {
+            let spelt = own.iter().map(|&(other, check)| match other.index == block.index {
+                true => Ok(check.property.to_string()),
+                false => with_listed_secret(other, check, &viewed.model.states, budget),
+            });
+            write_kso(&viewed.model, &spelt.collect::<Result<Vec<_>, _>>()?)
+        }
         (Format::Fsm | Format::Gen, View::Model) if !checks.is_empty() => {
             let mut written = write(&viewed.model, format);
             written.losses.push(format!(
@@ -84,6 +99,20 @@ pub fn export(
         }
     }
     Ok(written)
+}
+
+/// What follows `check`, for a model whose states are written out under these names.
+fn with_listed_secret(
+    block: &Block,
+    check: &Check,
+    names: &[String],
+    budget: &Budget,
+) -> Result<String, String> {
+    let (flat, _) = viewed(block, View::Model, budget)?;
+    let secrets = flat.automaton.states().filter(|&state| flat.automaton.is_secret(state));
+    let secrets: Vec<_> = secrets.map(|state| in_quotes(&names[state.index()])).collect();
+    let condition = if secrets.is_empty() { "0 == 1".to_owned() } else { secrets.join(" or ") };
+    Ok(format!("{} of {condition}", check.property))
 }
 
 /// A `.kso` file for the folder of `source` that imports it.

@@ -79,9 +79,10 @@ fn centre(analysis: &Analysis, block: &Block, flat: Flat, focus: Focus) -> (Vec<
     };
     let mut named = Vec::new();
     if let Some((line, machine)) = analysis.tree.line(cursor.line).zip(block.model.machine()) {
-        line.statement().for_each_name(|name, role| {
+        line.for_each_name(|name, role| {
             let state = machine.states.find(&line.value(name)).filter(|_| role == Role::State);
-            named.extend(state.map(|state| (!name.0.touches(cursor.column), StateId::new(state))));
+            let state = state.and_then(|state| first_at(flat, StateId::new(state)));
+            named.extend(state.map(|state| (!name.0.touches(cursor.column), state)));
         });
     }
     match named.iter().min_by_key(|(elsewhere, _)| *elsewhere) {
@@ -91,6 +92,11 @@ fn centre(analysis: &Analysis, block: &Block, flat: Flat, focus: Focus) -> (Vec<
             "the initial state".to_owned(),
         ),
     }
+}
+
+/// The first state of an automaton that has this location.
+fn first_at(flat: Flat, location: StateId) -> Option<StateId> {
+    flat.automaton.states().find(|&state| flat.model.location(0, &[state]) == location)
 }
 
 /// For each of the model's states, the first of the view's that stands for it.
@@ -149,8 +155,9 @@ fn places(
     shown: &[StateId],
 ) -> Vec<(String, Location)> {
     let origin = |state: StateId| viewed.origins[state.index()].first().copied();
-    let names: Vec<_> =
-        shown.iter().map(|&state| origin(state).map(|own| flat.name(own))).collect();
+    let location =
+        |own| Some(block.model.machine()?.states[block.model.location(0, &[own]).index()].clone());
+    let names: Vec<_> = shown.iter().map(|&state| origin(state).and_then(location)).collect();
     let wanted: Vec<&str> = names.iter().flatten().map(String::as_str).collect();
     let defined = analysis.written(block).map(|written| written.definitions(Role::State, &wanted));
     let mut places: Vec<_> = shown

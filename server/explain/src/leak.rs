@@ -1,23 +1,23 @@
 //! Each leak as a diagnostic on its check, with links to the transitions of its run.
 
 use kso_model::wording::show;
-use kso_model::{Analysis, Block, Check, Diagnostic, Findings, MAX_DIAGNOSTICS, Model, Severity};
+use kso_model::{
+    Analysis, Block, Check, Diagnostic, Findings, MAX_DIAGNOSTICS, Model, Severity, first_leak,
+};
 use kso_verify::Witness;
 
-use crate::phrase::{exposure, observation};
+use crate::phrase::{exposure, observation, particulars, step};
 
 const SHOWN_EVENTS: usize = 200;
 const LINKED_MOVES: usize = 50;
 
+/// One for each line, however many checks it gives.
 pub fn leaks(analysis: &Analysis, findings: &[Findings]) -> Vec<Diagnostic> {
-    let blocks =
-        analysis.blocks.iter().zip(findings).filter(|(block, _)| block.blocked_by.is_none());
-    let leaks = blocks.flat_map(|(block, findings)| {
-        block.model.checks.iter().filter_map(move |check| {
-            findings.leak(check).map(|witness| leak(analysis, block, check, &witness))
-        })
-    });
-    leaks.take(MAX_DIAGNOSTICS).collect()
+    let first = analysis.check_lines().filter_map(|checks| first_leak(checks, findings));
+    first
+        .map(|(block, check, witness)| leak(analysis, block, check, &witness))
+        .take(MAX_DIAGNOSTICS)
+        .collect()
 }
 
 pub fn leak_message(model: &Model, check: &Check, witness: &Witness) -> String {
@@ -25,9 +25,10 @@ pub fn leak_message(model: &Model, check: &Check, witness: &Witness) -> String {
     let when =
         if witness.observation.is_empty() { seen } else { format!("by the observation {seen}") };
     format!(
-        "{} is not {}: the secret is given away {when} ({})",
+        "{} is not {}{}: the secret is given away {when} ({})",
         show(&model.name),
         check.adjective(),
+        particulars(check),
         exposure(model, check.notion(), witness),
     )
 }
@@ -41,13 +42,10 @@ pub fn leak(analysis: &Analysis, block: &Block, check: &Check, witness: &Witness
     for (at, moves) in analysis.locate_run(block, run, LINKED_MOVES).into_iter().enumerate() {
         let observed = model.label(run.events[at]).is_some();
         seen += usize::from(observed);
-        let [source, target] = [at, at + 1].map(|at| model.state_name(&run.states[at]));
         let text = format!(
-            "{}: {} -{}-> {}{}",
+            "{}: {}{}",
             if observed { format!("step {seen}") } else { "unseen".to_owned() },
-            show(&source),
-            show(&model.events[run.events[at].index()]),
-            show(&target),
+            step(model, run, at),
             if at + 1 == run.secret_at { ", into the secret" } else { "" },
         );
         leak.related

@@ -2,7 +2,7 @@
 
 use kso_model::wording::{count, show};
 use kso_model::{Check, Model};
-use kso_verify::{INFINITY, Notion, Witness};
+use kso_verify::{INFINITY, Notion, Run, Witness};
 
 /// Keeps the ends of an observation that is longer than `most`.
 pub fn observation(model: &Model, witness: &Witness, most: usize) -> String {
@@ -20,11 +20,11 @@ pub fn observation(model: &Model, witness: &Witness, most: usize) -> String {
 
 /// Where the secret was, as in "in vault, 1 step ago".
 pub fn exposure(model: &Model, notion: Notion, witness: &Witness) -> String {
-    let name = model.state_name(&witness.run.states[witness.run.secret_at]);
-    let (state, steps) = (show(&name), count(witness.delay, "step"));
+    let state = model.secret_of(&witness.run.states[witness.run.secret_at]);
+    let steps = count(witness.delay, "step");
     // A bare number would read as a time.
     let is_number = state.starts_with(|c: char| c.is_ascii_digit());
-    let place = if is_number { format!("state {state}") } else { state.to_string() };
+    let place = if is_number { format!("state {state}") } else { state.clone() };
     match (notion, witness.delay) {
         (Notion::Weak, 0) => format!("in {place} now"),
         (Notion::Weak, _) => format!("in {place}, {steps} ago"),
@@ -42,12 +42,9 @@ pub(crate) fn revealed_kind(has_neutral: bool) -> &'static str {
     if has_neutral { "no nonsecret state" } else { "a secret state" }
 }
 
-/// "weakly 1-step opaque · holds up to k = 3", with the reach only where it says more.
-pub fn holding(check: &Check, up_to: u64, exact: bool) -> String {
-    match exact || up_to > check.k() {
-        true => format!("{} · {}", check.adjective(), reach(up_to, exact)),
-        false => check.adjective(),
-    }
+/// " · holds up to k = 3", where that says more than the check does.
+pub fn further(check: &Check, up_to: u64, exact: bool) -> String {
+    if exact || up_to > check.k() { format!(" · {}", reach(up_to, exact)) } else { String::new() }
 }
 
 pub fn in_plain_words(check: &Check) -> String {
@@ -78,5 +75,35 @@ pub fn reach(up_to: u64, exact: bool) -> String {
         INFINITY => "holds for every k".to_owned(),
         k if exact => format!("holds up to k = {k}"),
         k => format!("holds at least up to k = {k}"),
+    }
+}
+
+/// What sets a check apart from others of its model, as in " for the secret `paid == 1` with i = 2".
+pub fn particulars(check: &Check) -> String {
+    let of = check
+        .of
+        .as_ref()
+        .map(|of| format!(" for the secret `{}`", of.replace(char::is_control, " ")));
+    let with = (!check.bindings.0.is_empty()).then(|| format!(" with {}", check.bindings));
+    of.unwrap_or_default() + &with.unwrap_or_default()
+}
+
+/// One step of a run: as a transition, or by what it changes where states have several parts.
+pub fn step(model: &Model, run: &Run, at: usize) -> String {
+    let event = show(&model.events[run.events[at].index()]);
+    if !model.is_compound() {
+        let [source, target] = [at, at + 1].map(|at| model.state_name(&run.states[at]));
+        return format!("{} -{event}-> {}", show(&source), show(&target));
+    }
+    format!("{event}{}", changes(&model.changes(&run.states[at], &run.states[at + 1])))
+}
+
+/// As in " → Lock.open, tries = 2", or nothing.
+pub fn changes(all: &[String]) -> String {
+    const NAMED: usize = 6;
+    match all.len() {
+        0 => String::new(),
+        1..=NAMED => format!(" → {}", all.join(", ")),
+        total => format!(" → {} and {} more", all[..NAMED].join(", "), total - NAMED),
     }
 }

@@ -7,7 +7,7 @@ use kso_model::{Analysis, Block, Check, Flat, Location};
 use kso_verify::{Notion, Witness};
 use serde::Serialize;
 
-use crate::phrase::revealed_kind;
+use crate::phrase::{particulars, revealed_kind};
 use crate::{State, States, secrecy_word};
 
 /// How many states a sentence names.
@@ -18,6 +18,8 @@ const NAMED: usize = 4;
 pub struct Story {
     pub model: String,
     pub property: String,
+    /// The secret and the indices of the check, if it has its own.
+    pub particulars: String,
     pub observation: Vec<String>,
     pub delay: usize,
     pub minimal: bool,
@@ -54,6 +56,8 @@ pub struct Move {
     #[serde(skip)]
     pub locations: Vec<Location>,
     pub parts: Vec<PartMove>,
+    /// The locations and variables that change, where states have several parts.
+    pub changes: Vec<String>,
 }
 
 #[derive(Debug, Serialize)]
@@ -82,10 +86,11 @@ pub fn story(
     for at in 0..steps.len() {
         steps[at].sentence = teller.sentence(&steps, at);
     }
-    let secret = model.state_name(&witness.run.states[witness.run.secret_at]);
+    let secret = model.secret_of(&witness.run.states[witness.run.secret_at]);
     Story {
         model: model.name.clone(),
         property: check.noun(),
+        particulars: particulars(check).trim_start().to_owned(),
         observation: steps.iter().filter_map(|step| step.sees.clone()).collect(),
         delay: witness.delay,
         minimal: witness.minimal,
@@ -114,8 +119,9 @@ fn steps(analysis: &Analysis, block: &Block, witness: &Witness, flat: Option<Fla
         secrecy: secrecy_word(model.secrecy(&run.states[at])),
     };
     let parts = |at: usize| {
-        let own = model.components().iter().zip(run.states[at].chunks(1));
-        own.map(|(part, state)| part.state_name(state)).collect()
+        (0..model.components().len())
+            .map(|part| model.component_state_name(part, &run.states[at]))
+            .collect()
     };
     let step = |sees, at| Step {
         sees,
@@ -142,8 +148,8 @@ fn steps(analysis: &Analysis, block: &Block, witness: &Witness, flat: Option<Fla
             let part = model.components().get(local.part)?;
             Some(PartMove {
                 component: part.name.clone(),
-                source: part.state_name(&[local.transition.source]),
-                target: part.state_name(&[local.transition.target]),
+                source: model.component_state_name(local.part, &run.states[at]),
+                target: model.component_state_name(local.part, &run.states[at + 1]),
             })
         });
         current.moves.push(Move {
@@ -153,6 +159,11 @@ fn steps(analysis: &Analysis, block: &Block, witness: &Witness, flat: Option<Fla
             hidden: label.is_none(),
             edge: nodes.as_ref().map(|nodes| edge_id(nodes[at], nodes[at + 1], label.is_none())),
             parts: moved.collect(),
+            changes: if model.is_compound() {
+                model.changes(&run.states[at], &run.states[at + 1])
+            } else {
+                Vec::new()
+            },
             locations: local.into_iter().filter_map(|local| local.location).collect(),
         });
     }
@@ -247,7 +258,7 @@ impl Teller {
             Some(last) => format!("On seeing {},", show(last)),
             None => "Before any event,".to_owned(),
         };
-        let (secret, steps_ago) = (show(secret), count(delay, "observed step"));
+        let steps_ago = count(delay, "observed step");
         let kind = revealed_kind(has_neutral);
         let knows = match (self.notion, delay) {
             (Notion::Weak, 0) => format!("is in {kind}"),

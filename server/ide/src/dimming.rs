@@ -9,16 +9,23 @@ const MAX_DIMMED: usize = 200;
 pub fn dimming(analysis: &Analysis) -> Vec<Diagnostic> {
     let mut dimmed = Vec::new();
     // With an error, a state may be unreachable only because a line could not be read.
-    for block in analysis.blocks.iter().filter(|block| block.blocked_by.is_none()) {
+    for blocks in
+        analysis.written_blocks().filter(|all| all.iter().all(|block| block.blocked_by.is_none()))
+    {
+        let (block, machines) = (&blocks[0], blocks.iter().filter_map(|own| own.model.machine()));
         let Some(machine) = block.model.machine().filter(|m| m.reachable.contains(&false)) else {
             continue;
         };
-        let states = machine.states.strs().zip(&machine.reachable);
+        // In a family, only what no member reaches.
+        let is_reached = |name: &str| {
+            machines.clone().any(|own| own.states.find(name).is_some_and(|at| own.reachable[at]))
+        };
         let unreachable: rustc_hash::FxHashSet<&str> =
-            states.filter(|(_, reached)| !**reached).map(|(name, _)| name).collect();
+            machine.states.strs().filter(|name| !is_reached(name)).collect();
         for (number, line) in analysis.statements(block).numbered() {
-            line.statement().for_each_name(|name, role| {
+            line.for_each_name(|name, role| {
                 if role == Role::State
+                    && !line.is_indexed(name)
                     && dimmed.len() < MAX_DIMMED
                     && unreachable.contains(&*line.value(name))
                 {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use kso_model::wording::{count, show};
-use kso_model::{Analysis, Block, Findings};
+use kso_model::{Analysis, Block, Findings, LocalMove, first_leak};
 use kso_verify::Witness;
 
 use crate::MAX_LENSES;
@@ -39,13 +39,13 @@ pub struct LensStyle {
 }
 
 pub fn lenses(analysis: &Analysis, findings: &[Findings], style: LensStyle) -> Vec<Lens> {
-    let blocks = || analysis.blocks.iter().zip(findings);
+    let blocks = || analysis.written_blocks();
     // Verdicts come first, so that the cap takes them last.
     let verdicts = standings(analysis, findings).into_iter().flat_map(|one| verdict(one, style));
-    let headers = blocks().filter_map(|(block, findings)| header(block, findings, style));
+    let headers = blocks().filter_map(|blocks| header(blocks, &findings[blocks[0].index], style));
     let runs = blocks()
         .filter(|_| style.with_runs)
-        .flat_map(|(block, findings)| runs(analysis, block, findings));
+        .flat_map(|blocks| runs(analysis, &blocks[0], findings));
     let mut lenses: Vec<_> = verdicts.chain(headers).chain(runs).take(MAX_LENSES).collect();
     lenses.sort_by_key(|lens| lens.line);
     lenses
@@ -71,10 +71,10 @@ fn verdict(standing: Standing, style: LensStyle) -> Vec<Lens> {
     }
 }
 
-fn header(block: &Block, findings: &Findings, style: LensStyle) -> Option<Lens> {
-    let (model, line) = (&block.model, block.header_line());
+fn header(blocks: &[Block], findings: &Findings, style: LensStyle) -> Option<Lens> {
+    let (model, line) = (&blocks[0].model, blocks[0].header_line());
     let lens = |title| Lens { line, title, action: Some((Action::ShowModel, line)) };
-    if block.blocked_by.is_some() {
+    if blocks.iter().any(|block| block.blocked_by.is_some()) {
         return (!style.with_proofs).then(|| lens("…".to_owned()));
     }
     let mut parts = match findings.size_of(model) {
@@ -84,18 +84,22 @@ fn header(block: &Block, findings: &Findings, style: LensStyle) -> Option<Lens> 
         }
         None => vec![count(model.components().len(), "component"), "counting states…".to_owned()],
     };
+    if model.is_member() {
+        let members = blocks.iter().filter(|block| block.is_primary()).count();
+        parts[0] = format!("{} · {}: {}", count(members, "member"), show(&model.name), parts[0]);
+    }
     if style.with_proofs {
-        parts.extend(extents(block, findings));
+        parts.extend(extents(blocks, findings));
     }
     Some(lens(parts.join(" · ")))
 }
 
 /// Checks of one notion share their witness, which is shown once.
-fn runs(analysis: &Analysis, block: &Block, findings: &Findings) -> Vec<Lens> {
+fn runs(analysis: &Analysis, first: &Block, findings: &[Findings]) -> Vec<Lens> {
     let mut shown: Vec<Arc<Witness>> = Vec::new();
     let mut lenses = Vec::new();
-    for check in block.model.checks.iter().filter(|_| block.blocked_by.is_none()) {
-        let Some(witness) = findings.leak(check) else { continue };
+    for checks in analysis.checks_by_line(first) {
+        let Some((block, check, witness)) = first_leak(checks, findings) else { continue };
         if shown.iter().any(|other| other.run == witness.run) {
             continue;
         }
@@ -111,14 +115,21 @@ fn runs(analysis: &Analysis, block: &Block, findings: &Findings) -> Vec<Lens> {
                 (false, 0) => "unseen before step 1".to_owned(),
                 (false, _) => format!("unseen after step {seen}"),
             };
-            let step =
-                if at + 1 == witness.run.secret_at { step + " (into the secret)" } else { step };
-            let places = moves.into_iter().filter_map(|local| local.location);
-            places
-                .filter(|place| place.file.is_none())
-                .for_each(|p| steps.entry(p.line).or_default().push(step.clone()));
+            let into = if at + 1 == witness.run.secret_at { " (into the secret)" } else { "" };
+            for LocalMove { part, location, .. } in moves {
+                let member = block.model.components().get(part).filter(|part| part.is_member());
+                let member =
+                    member.map(|part| format!(" by {}", show(&part.name))).unwrap_or_default();
+                if let Some(place) = location.filter(|place| place.file.is_none()) {
+                    steps.entry(place.line).or_default().push(format!("{step}{member}{into}"));
+                }
+            }
         }
-        let owner = if block.model.is_system() { show(&block.model.name) + " " } else { "".into() };
+        let owner = if block.model.is_system() || block.model.is_member() {
+            show(&block.model.name) + " "
+        } else {
+            "".into()
+        };
         lenses.extend(steps.into_iter().map(|(line, steps)| {
             let more = if steps.len() > 4 { ", …" } else { "" };
             let title = format!(

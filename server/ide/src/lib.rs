@@ -6,6 +6,7 @@ mod dimming;
 mod hover;
 mod lens;
 mod markup;
+mod meaning;
 mod moves;
 mod outline;
 mod rename;

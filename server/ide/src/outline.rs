@@ -1,7 +1,8 @@
 //! The document's symbols and foldable regions.
 
 use kso_model::{Analysis, Block, Location};
-use kso_syntax::{Role, Statement};
+use kso_syntax::{Role, Statement, split_indices};
+use rustc_hash::FxHashSet;
 
 #[derive(Debug)]
 pub struct Item {
@@ -20,24 +21,71 @@ pub enum ItemKind {
     State,
     Event,
     Check,
+    Constant,
+    Variable,
 }
 
-/// The models, each with those of its checks, states and events that are `wanted`: at most `most`.
+/// The constants, shared variables and models, each model with those of its checks, variables,
+/// states and events that are `wanted`: at most `most`.
 pub fn outline(analysis: &Analysis, most: usize, wanted: impl Fn(&str) -> bool) -> Vec<Item> {
-    let mut room = most;
-    let mut items = Vec::new();
-    for block in &analysis.blocks {
-        let children = children(analysis, block, room, &wanted);
+    let mut items = declared(analysis, &analysis.global_lines, &wanted, most);
+    let mut room = most - items.len();
+    for block in analysis.written_blocks().map(|blocks| &blocks[0]) {
+        let (children, statements) =
+            (children(analysis, block, room, &wanted), analysis.statements(block));
         room -= children.len();
         items.push(Item {
-            name: block.model.name.clone(),
+            name: family(&statements.name(), !statements.header().binders.is_empty()),
             kind: if block.model.is_system() { ItemKind::System } else { ItemKind::Automaton },
             location: analysis.title(block),
             last_line: block.lines.end,
             children,
         });
     }
+    items.sort_by_key(|item| item.location.line);
     items
+}
+
+fn family(stem: &str, is_indexed: bool) -> String {
+    if is_indexed { format!("{stem}[…]") } else { stem.to_owned() }
+}
+
+fn leaf(name: String, kind: ItemKind, location: Location) -> Item {
+    Item { name, kind, last_line: location.line, location, children: Vec::new() }
+}
+
+/// The checks, constants and variables on these lines.
+fn declared(
+    analysis: &Analysis,
+    numbers: &[u32],
+    wanted: impl Fn(&str) -> bool,
+    most: usize,
+) -> Vec<Item> {
+    let mut items = Vec::new();
+    for (number, line) in
+        numbers.iter().map(|&number| (number, &analysis.tree.lines()[number as usize]))
+    {
+        match line.statement() {
+            Statement::Check(Some(_)) => {
+                let name = line.code().of(line.text()).to_owned();
+                items.push(leaf(name, ItemKind::Check, analysis.code_at(number)));
+            }
+            Statement::Constant(..) | Statement::Variable(_) => line.for_each_name(|name, role| {
+                let kind = match role {
+                    Role::Constant => ItemKind::Constant,
+                    Role::Variable => ItemKind::Variable,
+                    _ => return,
+                };
+                items.push(leaf(
+                    family(&line.value(name), line.is_indexed(name)),
+                    kind,
+                    Location::here(number, name.0),
+                ));
+            }),
+            _ => {}
+        }
+    }
+    items.into_iter().filter(|item| wanted(&item.name)).take(most).collect()
 }
 
 fn children(
@@ -46,43 +94,44 @@ fn children(
     most: usize,
     wanted: impl Fn(&str) -> bool,
 ) -> Vec<Item> {
-    let item = |name, kind, location: Location| Item {
-        name,
-        kind,
-        last_line: location.line,
-        location,
-        children: Vec::new(),
-    };
-    let checks = block.model.checks.iter().map(|check| {
-        item(
-            format!("check {}", check.property),
-            ItemKind::Check,
-            analysis.code_at(block.line_of(check)),
-        )
-    });
-    let mut items: Vec<_> = checks.filter(|check| wanted(&check.name)).take(most).collect();
+    let mut items = declared(analysis, &block.lines.statements, &wanted, most);
     if let Some(written) = analysis.written(block) {
         let kinds = [
             (&written.machine.states, Role::State, ItemKind::State),
             (&block.model.events, Role::Event, ItemKind::Event),
         ];
         for (names, role, kind) in kinds {
+            // One item for all that differ only in their indices.
+            let mut stems = FxHashSet::default();
+            let names = names.strs().filter(|name| {
+                split_indices(name).1.is_empty() || stems.insert(split_indices(name).0)
+            });
             let names: Vec<_> =
-                names.strs().filter(|name| wanted(name)).take(most - items.len()).collect();
-            let own = written.own_definitions(role, &names).into_iter();
-            items.extend(own.map(|(name, location)| item(name.to_owned(), kind, location)));
+                names.filter(|name| wanted(name)).take(most - items.len()).collect();
+            items.extend(written.own_definitions(role, &names).into_iter().map(
+                |(name, location)| {
+                    let (stem, indices) = split_indices(name);
+                    leaf(family(stem, !indices.is_empty()), kind, location)
+                },
+            ));
         }
     }
     items.sort_by_key(|item| (item.location.line, item.location.span));
     items
 }
 
-/// The first and last line of each block and each run of comment lines, and whether it is the latter.
+/// The first and last line of each block, loop and run of comment lines, and whether it is the latter.
 pub fn folds(analysis: &Analysis) -> Vec<(u32, u32, bool)> {
-    let blocks = analysis.blocks.iter().map(|block| {
+    let blocks = analysis.written_blocks().map(|blocks| &blocks[0]).flat_map(|block| {
         // The brace stays in sight.
         let last = block.lines.statements.last().copied().unwrap_or_default();
-        (block.header_line(), last.saturating_sub(u32::from(block.lines.closed)), false)
+        let loops =
+            block.lines.loops.iter().map(|&(first, last)| (first, last.saturating_sub(1), false));
+        loops.chain([(
+            block.header_line(),
+            last.saturating_sub(u32::from(block.lines.closed)),
+            false,
+        )])
     });
     let mut folds: Vec<_> = blocks.collect();
     let mut comments: Vec<(u32, u32, bool)> = Vec::new();

@@ -1,13 +1,16 @@
-//! Renames a model, a state or an event, and refuses whatever would change the model's meaning.
+//! Renames whatever has a name, and refuses whatever would change the model's meaning.
 
 use std::path::PathBuf;
 
 use kso_formats::Format;
 use kso_model::wording::code;
-use kso_model::{Analysis, Block, Edit, Position, identity, readable_format};
-use kso_syntax::{Role, Span, TokenKind, nfc, quote, tokens, unquote};
+use kso_model::{Analysis, Block, Edit, Location, Position, identity, readable_format};
+use kso_syntax::{
+    Name, Role, Span, TokenKind, in_quotes, nfc, quote, split_indices, tokens, unquote,
+};
 use rustc_hash::FxHashSet;
 
+use crate::meaning::Meaning;
 use crate::symbol::{Kind, Symbol};
 
 /// The name's place on its line and its value; `None` if no name is there.
@@ -35,6 +38,11 @@ pub fn rename(
     }
     let is_quoted = tokens(typed).map(|token| token.kind).eq([TokenKind::Quoted]);
     let name = if is_quoted { nfc(&unquote(typed)).into_owned() } else { nfc(typed).into_owned() };
+    if !split_indices(&name).1.is_empty()
+        && (symbol.is_indexed || matches!(symbol.kind, Kind::Value(_)))
+    {
+        return Err("type the name without an index".to_owned());
+    }
     let mut edits = vec![Vec::new(); files.len()];
     for (file, symbol) in across_files(files, symbol)? {
         if name != symbol.name {
@@ -42,7 +50,16 @@ pub fn rename(
                 .map_err(|why| within(files, file, why))?;
         }
         let mentions = symbol.mentions(files[file]).into_iter();
-        edits[file].extend(mentions.map(|at| Edit::replace(at.line, at.span, quote(&name))));
+        edits[file].extend(mentions.map(|(at, _)| {
+            // A name in quotes may have its indices inside them.
+            let old = unquote(at.span.of(files[file].line_text(&at))).into_owned();
+            let indices = if symbol.stands_for(&nfc(&old)) && symbol.is_indexed {
+                split_indices(&old).1
+            } else {
+                ""
+            };
+            Edit::replace(at.line, at.span, format!("{}{indices}", symbol.spell(&name)))
+        }));
     }
     Ok(edits)
 }
@@ -56,23 +73,28 @@ fn across_files<'a>(
     let (mut pending, mut found) = (vec![(0, start)], Vec::new());
     let mut met = FxHashSet::default();
     while let Some((file, symbol)) = pending.pop() {
-        if met.contains(&(file, symbol.block.index)) {
+        if symbol.block.is_some_and(|block| met.contains(&(file, block.index))) {
             continue;
         }
-        for block in symbol.scope(files[file]) {
+        let crosses = !matches!(
+            symbol.kind,
+            Kind::Value(Meaning::Constant | Meaning::Shared | Meaning::Index(..))
+        );
+        for block in symbol.scope(files[file]).into_iter().filter(|_| crosses) {
             met.insert((file, block.index));
             let source =
                 source_of(files[file], block).filter(|_| symbol.is_imported(files[file], block));
             if source.is_some() && !(is_kso(files[file], block) && identities.contains(&source)) {
                 return Err(within(files, file, imported(&symbol)));
             }
-            for (at, other) in files.iter().enumerate() {
-                let Some(twin) = other.block_named(&block.model.name) else { continue };
+            let title = files[file].statements(block).name();
+            for (at, other) in files.iter().enumerate().filter(|_| !block.model.is_system()) {
+                let Some(twin) = other.titled(&title).next() else { continue };
                 let is_source = source.is_some() && source == identities[at];
-                let imports =
-                    identities[file].is_some() && source_of(other, twin) == identities[file];
-                if !block.model.is_system() && (is_source || imports) {
-                    pending.push((at, Symbol { block: twin, name: symbol.name.clone(), ..symbol }));
+                if is_source
+                    || (identities[file].is_some() && source_of(other, twin) == identities[file])
+                {
+                    pending.push((at, symbol.in_block(twin)));
                 }
             }
         }
@@ -101,21 +123,55 @@ fn within(files: &[&Analysis], file: usize, why: String) -> String {
 }
 
 impl Symbol<'_> {
-    fn is_imported(&self, analysis: &Analysis, block: &Block) -> bool {
-        let has = |role| {
-            let written = analysis.written(block);
-            written.is_some_and(|own| !own.imported_definitions(role, &[&self.name]).is_empty())
+    /// The same in a block that an import ties to its own.
+    fn in_block<'b>(&self, block: &'b Block) -> Symbol<'b> {
+        let (kind, is_indexed) = match self.kind {
+            Kind::Value(Meaning::Local(_)) => {
+                (Kind::Value(Meaning::Local(block.index)), self.is_indexed)
+            }
+            Kind::Model => (Kind::Model, block.model.is_member()),
+            kind => (kind, self.is_indexed),
         };
+        Symbol { name: self.name.clone(), is_indexed, kind, block: Some(block), span: self.span }
+    }
+
+    fn is_imported(&self, analysis: &Analysis, block: &Block) -> bool {
+        let Some(written) = analysis.written(block) else { return false };
+        let has = |role| written.imported_names(role).into_iter().any(|name| self.stands_for(name));
         match self.kind {
             Kind::State => has(Role::State),
-            Kind::Event => has(Role::Event) || has(Role::Label),
+            Kind::Event => has(Role::Event),
+            Kind::Value(Meaning::Local(_) | Meaning::Enumerator) => has(Role::Variable),
+            Kind::Value(_) => false,
             // The name says which automaton of the other file is meant.
             Kind::Model => is_kso(analysis, block),
+        }
+    }
+
+    /// A value's name goes in quotes where it would read as a number, or as a word of a condition.
+    fn spell(&self, name: &str) -> String {
+        let is_word = ["not", "inf"].iter().any(|word| word.eq_ignore_ascii_case(name));
+        match matches!(self.kind, Kind::Value(_)) && (is_word || name.starts_with(char::is_numeric))
+        {
+            true => in_quotes(name),
+            false => quote(name).into_owned(),
         }
     }
 }
 
 fn refuse_imported(analysis: &Analysis, symbol: &Symbol) -> Result<(), String> {
+    // Indices that are worked out may give it too, and those cannot follow.
+    let (stem, indices) = split_indices(&symbol.name);
+    let family = Symbol { name: stem.to_owned(), is_indexed: true, ..*symbol };
+    let is_computed =
+        |(at, _): &(Location, _)| analysis.tree.lines()[at.line as usize].is_indexed(Name(at.span));
+    if !indices.is_empty() && family.mentions(analysis).iter().any(is_computed) {
+        return Err(format!(
+            "{} is one of several; rename {} where it has an index",
+            code(&symbol.name),
+            code(stem)
+        ));
+    }
     match symbol.scope(analysis).iter().any(|block| symbol.is_imported(analysis, block)) {
         true => Err(imported(symbol)),
         false => Ok(()),
@@ -127,25 +183,58 @@ fn imported(symbol: &Symbol) -> String {
 }
 
 fn refuse_collision(analysis: &Analysis, symbol: &Symbol, name: &str) -> Result<(), String> {
+    let new = Symbol { name: name.to_owned(), ..*symbol };
+    let title = |block: &Block| code(&analysis.statements(block).name());
+    let file = |is_taken: bool| is_taken.then(|| "this file".to_owned());
     let (owner, what) = match symbol.kind {
-        Kind::Model => (analysis.block_named(name).map(|_| "this file".to_owned()), "a model"),
-        Kind::State => {
-            let model = &symbol.block.model;
+        Kind::Model => {
+            let is_taken = analysis.titled(name).next().is_some();
             (
-                model
-                    .machine()
-                    .filter(|machine| machine.states.has(name))
-                    .map(|_| code(&model.name)),
-                "a state",
+                file(
+                    is_taken
+                        || analysis.blocks.iter().any(|block| new.stands_for(&block.model.name)),
+                ),
+                "a model",
             )
+        }
+        Kind::State => {
+            (symbol.block.filter(|block| new.is_state_of(analysis, block)).map(title), "a state")
         }
         // In a system, an event of another component would start to move along with it.
         Kind::Event => {
-            let mut models = symbol.scope(analysis).into_iter().map(|block| &block.model);
+            let mut blocks = symbol.scope(analysis).into_iter();
             (
-                models.find(|model| model.mentions_event(name)).map(|model| code(&model.name)),
+                blocks.find(|block| new.is_event_of(analysis, block)).map(title),
                 "an event or a label",
             )
+        }
+        // Whichever of the two hid the other, some line would change its meaning.
+        Kind::Value(_) => {
+            let blocks = symbol.scope(analysis);
+            let machines =
+                blocks.iter().flat_map(|block| analysis.parts(block)).map(|part| part.machine);
+            let mut is_taken = machines
+                .flat_map(|machine| machine.variables.names())
+                .any(|own| new.stands_for(own));
+            for &number in blocks
+                .iter()
+                .flat_map(|block| &block.lines.statements)
+                .chain(&analysis.global_lines)
+            {
+                let line = &analysis.tree.lines()[number as usize];
+                line.for_each_name(|own, role| {
+                    let is_value = matches!(
+                        role,
+                        Role::Constant
+                            | Role::Variable
+                            | Role::Enumerator
+                            | Role::Index(_)
+                            | Role::Value
+                    );
+                    is_taken |= is_value && line.value(own) == name;
+                });
+            }
+            (file(is_taken), "a constant, a variable, an index or a value")
         }
     };
     owner.map_or(Ok(()), |owner| Err(format!("{owner} already has {what} named {}", code(name))))

@@ -2,8 +2,8 @@
 
 use kso_automata::Stop;
 use kso_explain::leak_message;
-use kso_explain::phrase::{exposure, holding, observation, reach};
-use kso_model::wording::show;
+use kso_explain::phrase::{exposure, further, observation, reach};
+use kso_model::wording::{count, show};
 use kso_model::{Analysis, Block, Check, Findings};
 use kso_syntax::Statement;
 use kso_verify::{INFINITY, Notion, Verdict};
@@ -55,11 +55,11 @@ pub struct Summary {
 
 pub fn standings(analysis: &Analysis, findings: &[Findings]) -> Vec<Standing> {
     let mut standings = Vec::new();
-    for (block, findings) in analysis.blocks.iter().zip(findings) {
-        let room = MAX_LENSES - standings.len();
+    for blocks in analysis.written_blocks() {
+        let statements = analysis.statements(&blocks[0]);
         let standing = |line, verdict, text: String| Standing {
             line,
-            model: block.model.name.clone(),
+            model: statements.name(),
             name: analysis.tree.line(line).map_or("", |own| own.code().of(own.text())).to_owned(),
             verdict,
             detail: text.clone(),
@@ -67,41 +67,123 @@ pub fn standings(analysis: &Analysis, findings: &[Findings]) -> Vec<Standing> {
             text,
             proved: String::new(),
         };
-        if let Err(why) = block.verifiable() {
-            let lines = analysis.statements(block).numbered();
-            let checks = lines.filter(|(_, line)| matches!(line.statement(), Statement::Check(_)));
-            let checks = checks.map(|(line, _)| standing(line, Tone::Error, format!("? {why}")));
-            standings.extend(checks.take(room));
+        let room = MAX_LENSES - standings.len();
+        // One member with an error may have lost any check.
+        if let Some(why) = blocks.iter().find_map(|block| block.verifiable().err()) {
+            let checks = statements
+                .numbered()
+                .filter(|(_, line)| matches!(line.statement(), Statement::Check(_)));
+            standings.extend(
+                checks.map(|(line, _)| standing(line, Tone::Error, format!("? {why}"))).take(room),
+            );
             continue;
         }
-        let checks = block.model.checks.iter().enumerate().take(room);
-        standings.extend(checks.map(|(at, check)| {
-            let standing = |verdict, text| standing(block.line_of(check), verdict, text);
-            judge(block, check, findings, findings.before.get(at).copied().flatten(), standing)
+        standings.extend(analysis.checks_by_line(&blocks[0]).iter().take(room).map(|checks| {
+            let line = checks[0].0.line_of(checks[0].1);
+            sum_up(checks, findings, |verdict, text| standing(line, verdict, text))
         }));
     }
     standings
+}
+
+/// The place of the first of the worst among the checks of a line, and how many stand as it does.
+pub(super) fn worst(checks: &[(&Block, &Check)], findings: &[Findings]) -> (usize, usize) {
+    let rank = |&(block, check): &(&Block, &Check)| {
+        let own = &findings[block.index];
+        match own.verdict(check) {
+            Some(Verdict::Leak(_)) => (0, 0),
+            None => (1, 0),
+            Some(Verdict::Undecided { .. }) => (2, 0),
+            _ if own.triviality(&block.model, check.notion()).is_some() => (3, 0),
+            Some(Verdict::Opaque { up_to, .. }) => (4, up_to),
+        }
+    };
+    let ranks: Vec<_> = checks.iter().map(rank).collect();
+    let worst = (0..checks.len()).min_by_key(|&at| ranks[at]).unwrap_or_default();
+    (worst, ranks.iter().filter(|rank| rank.0 == ranks[worst].0).count())
+}
+
+fn sum_up(
+    checks: &[(&Block, &Check)],
+    findings: &[Findings],
+    standing: impl Fn(Tone, String) -> Standing,
+) -> Standing {
+    let (worst, alike) = worst(checks, findings);
+    let ((block, check), total) = (checks[worst], checks.len());
+    let member = block.model.is_member().then(|| show(&block.model.name).into_owned());
+    let indices = (!check.bindings.0.is_empty()).then(|| check.bindings.to_string());
+    let which = member.into_iter().chain(indices).collect::<Vec<_>>().join(", ");
+    let among = (total > 1 || !which.is_empty()).then_some(Among { alike, total, which });
+    let mut standing = judge(block, check, &findings[block.index], among, standing);
+    if standing.verdict == Tone::Opaque
+        && checks.iter().any(|(_, other)| other.property != check.property)
+    {
+        // No one k is true of them all.
+        standing.text = format!("✓ opaque in all {}, each for its own k", count(total, "case"));
+        (standing.detail, standing.unproved) = (standing.text.clone(), "opacity".to_owned());
+    }
+    standing
+}
+
+/// One check among several on its line.
+struct Among {
+    /// How many stand as it does.
+    alike: usize,
+    total: usize,
+    /// Its member and indices.
+    which: String,
+}
+
+impl Among {
+    /// " for i = 1 (2 of 3)"
+    fn first(&self) -> String {
+        let which =
+            if self.which.is_empty() { String::new() } else { format!(" for {}", self.which) };
+        format!("{which} ({} of {})", self.alike, self.total)
+    }
 }
 
 fn judge(
     block: &Block,
     check: &Check,
     findings: &Findings,
-    before: Option<&str>,
+    among: Option<Among>,
     standing: impl Fn(Tone, String) -> Standing,
 ) -> Standing {
-    let model = &block.model;
+    let (model, first) = (&block.model, among.as_ref().map(Among::first).unwrap_or_default());
+    let position =
+        model.checks.iter().position(|own| std::ptr::eq(own, check)).filter(|_| among.is_none());
+    let before = position.and_then(|at| findings.before.get(at).copied().flatten());
     match findings.verdict(check) {
         None => Standing {
             proved: before.map(|word| format!(" (before this edit: {word})")).unwrap_or_default(),
-            ..standing(Tone::Verifying, "… verifying".to_owned())
+            ..standing(
+                Tone::Verifying,
+                format!(
+                    "… verifying{}",
+                    among.map(|all| format!(" {} of {}", all.alike, all.total)).unwrap_or_default()
+                ),
+            )
         },
         Some(Verdict::Opaque { up_to, exact }) => {
             let (tone, claim) = match findings.triviality(model, check.notion()) {
-                Some(why) => {
-                    (Tone::Trivial, format!("trivially {} · {}", check.adjective(), why.cause()))
+                Some(why) => (
+                    Tone::Trivial,
+                    format!("trivially {}{first} · {}", check.adjective(), why.cause()),
+                ),
+                None => {
+                    let all =
+                        among.as_ref().map(|all| format!(" in all {}", count(all.total, "case")));
+                    (
+                        Tone::Opaque,
+                        format!(
+                            "{}{}{}",
+                            check.adjective(),
+                            all.unwrap_or_default(),
+                            further(check, up_to, exact)
+                        ),
+                    )
                 }
-                None => (Tone::Opaque, holding(check, up_to, exact)),
             };
             Standing {
                 detail: format!("{} is {claim}", show(&model.name)),
@@ -121,9 +203,9 @@ fn judge(
             let exposure = exposure(model, check.notion(), &witness);
             Standing {
                 detail: leak_message(model, check, &witness),
-                unproved: format!("✗ leaks: {seen} · {exposure}"),
+                unproved: format!("✗ leaks{first}: {seen} · {exposure}"),
                 proved: proved.clone(),
-                ..standing(Tone::Leak, format!("✗ leaks{proved}"))
+                ..standing(Tone::Leak, format!("✗ leaks{first}{proved}"))
             }
         }
         Some(Verdict::Undecided { stop, limits, proved_up_to }) => {
@@ -135,6 +217,7 @@ fn judge(
             };
             let proved = proved_up_to.filter(|_| check.notion() != Notion::Initial);
             let proved = proved.map(|k| format!(" · no leak up to k = {k}")).unwrap_or_default();
+            let cause = cause + &first;
             let text = format!("{cause}{proved}");
             Standing { unproved: cause, proved, ..standing(Tone::Undecided, text) }
         }
@@ -142,19 +225,22 @@ fn judge(
 }
 
 pub fn summaries(analysis: &Analysis, findings: &[Findings]) -> Vec<Summary> {
-    let blocks = analysis.blocks.iter().zip(findings).take(MAX_LENSES);
-    let summary = |(block, findings): (&Block, _)| Summary {
-        line: block.header_line(),
-        name: block.model.name.clone(),
-        text: extents(block, findings).join(" · "),
+    let summary = |blocks: &[Block]| Summary {
+        line: blocks[0].header_line(),
+        name: analysis.statements(&blocks[0]).name(),
+        text: extents(blocks, &findings[blocks[0].index]).join(" · "),
     };
-    blocks.map(summary).collect()
+    analysis.written_blocks().take(MAX_LENSES).map(summary).collect()
 }
 
-/// How far each notion reaches. A block with errors has nothing to say.
-pub(super) fn extents(block: &Block, findings: &Findings) -> Vec<String> {
-    let model = &block.model;
-    if block.blocked_by.is_some() {
+/// How far each notion reaches with the secret of the `secret` lines. That is not said of a block
+/// with errors, nor of a family.
+pub(super) fn extents(blocks: &[Block], findings: &Findings) -> Vec<String> {
+    let model = &blocks[0].model;
+    if blocks[0].blocked_by.is_some()
+        || model.is_member()
+        || (!model.has_secret() && blocks.len() > 1)
+    {
         return Vec::new();
     } else if !model.has_secret() {
         return vec!["no secret".to_owned()];

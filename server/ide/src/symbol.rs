@@ -1,13 +1,18 @@
 //! What a name in the text stands for, where it is defined, and where else it is mentioned.
 
-use kso_model::{Analysis, Block, Location, Position};
-use kso_syntax::{Role, Span};
+use kso_model::{Analysis, Block, Location, Names, Position};
+use kso_syntax::{Line, Name, Role, Span, split_indices};
+
+use crate::meaning::{Meaning, Meanings, component};
 
 pub(super) struct Symbol<'a> {
+    /// Without indices: all that differ only in those are one symbol.
     pub name: String,
+    pub is_indexed: bool,
     pub kind: Kind,
-    /// The model's own block, the state's automaton, or the block that mentions the event.
-    pub block: &'a Block,
+    /// The first of its written block: the model's own, that of the state or variable, or the one
+    /// that mentions it. `None` for a value outside the blocks.
+    pub block: Option<&'a Block>,
     pub span: Span,
 }
 
@@ -17,109 +22,212 @@ pub(super) enum Kind {
     State,
     /// Or a label: an event and a label of one name look the same to the intruder.
     Event,
+    Value(Meaning),
 }
 
 impl<'a> Symbol<'a> {
     pub fn at(analysis: &'a Analysis, position: Position) -> Option<Self> {
-        let (line, block) = (analysis.tree.line(position.line)?, analysis.block_at(position.line)?);
+        let (line, block) = (analysis.tree.line(position.line)?, analysis.block_at(position.line));
         let mut found = None;
-        line.statement().for_each_name(|name, role| {
+        line.for_each_name(|name, role| {
             if name.0.touches(position.column) {
                 found = Some((name, role));
             }
         });
         let (name, role) = found?;
         let (kind, block) = match role {
-            Role::Model => (Kind::Model, block),
-            Role::Component => (Kind::Model, analysis.block_named(&line.value(name))?),
-            Role::State => (Kind::State, block),
-            Role::StateOf(automaton) => {
-                (Kind::State, analysis.block_named(&line.value(automaton))?)
-            }
-            Role::Event | Role::Label => (Kind::Event, block),
+            Role::Model => (Kind::Model, Some(block?)),
+            Role::Component => (Kind::Model, Some(component(analysis, line, name)?)),
+            Role::State => (Kind::State, Some(block?)),
+            Role::StateOf(owner) => (Kind::State, Some(component(analysis, line, owner)?)),
+            Role::Event | Role::ImportedEvent | Role::Label => (Kind::Event, Some(block?)),
+            _ => match Meanings::new(analysis).of(position.line, name, role)? {
+                Meaning::Local(owner) => {
+                    (Kind::Value(Meaning::Local(owner)), Some(&analysis.blocks[owner]))
+                }
+                meaning => (Kind::Value(meaning), block),
+            },
         };
-        Some(Self { name: line.value(name).into_owned(), kind, block, span: name.0 })
+        Some(Self {
+            name: line.value(name).into_owned(),
+            is_indexed: line.is_indexed(name),
+            kind,
+            block,
+            span: name.0,
+        })
     }
 
-    /// The blocks in which the name means this symbol. An event is followed through every system
-    /// that shares it, to the other components that have it, and on from there.
-    pub fn scope(&self, analysis: &'a Analysis) -> Vec<&'a Block> {
-        let mut systems = vec![Vec::new(); analysis.blocks.len()];
-        for system in &analysis.blocks {
-            let names = analysis.statements(system).header().components.iter();
-            for name in names.map(|&name| analysis.statements(system).get(0).value(name)) {
-                if let Some(part) = analysis.block_named(&name) {
-                    systems[part.index].push(system);
-                }
+    /// Whether it is, or with its indices may be, the name `value`.
+    pub fn stands_for(&self, value: &str) -> bool {
+        match self.is_indexed {
+            true => {
+                matches!(split_indices(value), (stem, indices) if stem == self.name && !indices.is_empty())
             }
+            false => value == self.name,
         }
-        if self.kind != Kind::Event {
-            let mut scope = vec![self.block];
-            scope.append(&mut systems[self.block.index]);
-            scope.sort_by_key(|block| block.index);
-            scope.dedup_by_key(|block| block.index);
-            return scope;
+    }
+
+    pub fn is_among(&self, names: &Names) -> bool {
+        if self.is_indexed {
+            names.with_stem(&self.name).next().is_some()
+        } else {
+            names.has(&self.name)
         }
-        let mut inside = vec![false; analysis.blocks.len()];
-        let mut pending = vec![self.block];
+    }
+
+    /// Whether some member of the written block has it as an event or a label.
+    pub fn is_event_of(&self, analysis: &Analysis, block: &Block) -> bool {
+        let mut models =
+            analysis.siblings(block).iter().filter(|own| own.is_primary()).map(|own| &own.model);
+        models.any(|model| self.is_among(&model.events) || self.is_among(&model.labels))
+    }
+
+    pub fn is_state_of(&self, analysis: &Analysis, block: &Block) -> bool {
+        let mut machines = analysis.siblings(block).iter().filter_map(|own| own.model.machine());
+        machines.any(|machine| self.is_among(&machine.states))
+    }
+
+    /// One of the names that it stands for, for asking where they are defined.
+    pub fn sample(&self, analysis: &Analysis) -> String {
+        let model = self.block.map(|block| &block.model).filter(|_| self.is_indexed);
+        let machines = self
+            .block
+            .into_iter()
+            .flat_map(|block| analysis.parts(block))
+            .map(|part| &part.machine.states);
+        let mut names = model
+            .into_iter()
+            .flat_map(|model| [&model.events].into_iter().chain(machines.clone()))
+            .flat_map(Names::strs);
+        match names.find(|name| self.stands_for(name)) {
+            Some(name) => name.to_owned(),
+            None => format!("{}{}", self.name, if self.is_indexed { "[0]" } else { "" }),
+        }
+    }
+
+    fn is_spelt(&self, line: &Line, name: Name) -> bool {
+        match line.is_indexed(name) {
+            true => self.is_indexed && line.value(name) == self.name,
+            false => self.stands_for(&line.value(name)),
+        }
+    }
+
+    /// The written blocks in which the name means this symbol. An event is followed through every
+    /// system that shares it, to the other components that have it, and on from there.
+    pub fn scope(&self, analysis: &'a Analysis) -> Vec<&'a Block> {
+        let firsts = || analysis.written_blocks().map(|blocks| &blocks[0]);
+        let home = match (self.kind, self.block) {
+            (Kind::Value(Meaning::Constant | Meaning::Shared | Meaning::Enumerator), _)
+            | (_, None) => return firsts().collect(),
+            (Kind::Value(Meaning::Index(..)), Some(home)) => return vec![home],
+            (_, Some(home)) => home,
+        };
+        let parts = |system: &'a Block| {
+            let header = analysis.statements(system);
+            header
+                .header()
+                .components
+                .iter()
+                .filter_map(move |&name| component(analysis, header.get(0), name))
+        };
+        let mut systems = vec![Vec::new(); analysis.blocks.len()];
+        for system in firsts() {
+            parts(system).for_each(|part| systems[part.index].push(system));
+        }
+        let (mut inside, mut pending) = (vec![false; analysis.blocks.len()], vec![home]);
         while let Some(block) = pending.pop() {
             if !std::mem::replace(&mut inside[block.index], true) {
-                let parts =
-                    block.model.components().iter().filter(|part| part.mentions_event(&self.name));
-                pending.extend(parts.filter_map(|part| analysis.block_named(&part.name)));
+                pending.extend(
+                    parts(block).filter(|part| {
+                        self.kind == Kind::Event && self.is_event_of(analysis, part)
+                    }),
+                );
                 pending.extend(&systems[block.index]);
             }
         }
-        analysis.blocks.iter().filter(|block| inside[block.index]).collect()
+        firsts().filter(|block| inside[block.index]).collect()
     }
 
-    /// In the order of the file.
-    pub fn mentions(&self, analysis: &'a Analysis) -> Vec<Location> {
-        let mut mentions = Vec::new();
-        for block in self.scope(analysis) {
-            let is_home = block.index == self.block.index;
+    /// In the order of the file, each with its role if it has one.
+    pub fn mentions(&self, analysis: &'a Analysis) -> Vec<(Location, Option<Role>)> {
+        let (mut mentions, mut meanings) = (Vec::new(), Meanings::new(analysis));
+        let is_home =
+            |block: Option<&Block>| block.map(|it| it.index) == self.block.map(|it| it.index);
+        let blocks =
+            self.scope(analysis).into_iter().map(|block| (Some(block), &block.lines.statements));
+        for (block, numbers) in blocks.chain([(None, &analysis.global_lines)]) {
             // Past an error a name has no role, but it is this symbol if nothing else is called so.
-            let is_unambiguous = block.model.machine().is_some_and(|machine| {
-                match (machine.states.has(&self.name), block.model.mentions_event(&self.name)) {
-                    (true, false) => self.kind == Kind::State && is_home,
-                    (false, true) => self.kind == Kind::Event,
-                    _ => false,
-                }
-            });
-            for (number, line) in analysis.statements(block).numbered() {
-                line.statement().for_each_name(|name, role| {
-                    let fits = match (self.kind, role) {
-                        (Kind::Model, Role::Model) | (Kind::State, Role::State) => is_home,
-                        (Kind::State, Role::StateOf(owner)) => {
-                            line.value(owner) == self.block.model.name
-                        }
-                        (Kind::Model, Role::Component)
-                        | (Kind::Event, Role::Event | Role::Label) => true,
+            let is_unambiguous =
+                block.filter(|block| !block.model.is_system()).is_some_and(|block| {
+                    match (self.is_state_of(analysis, block), self.is_event_of(analysis, block)) {
+                        (true, false) => self.kind == Kind::State && is_home(Some(block)),
+                        (false, true) => self.kind == Kind::Event,
                         _ => false,
-                    };
-                    if fits && line.value(name) == self.name {
-                        mentions.push(Location::here(number, name.0));
                     }
                 });
-                if is_unambiguous {
+            for (&number, line) in
+                numbers.iter().map(|number| (number, &analysis.tree.lines()[*number as usize]))
+            {
+                line.for_each_name(|name, role| {
+                    let mut fits = || match (self.kind, role) {
+                        (Kind::Model, Role::Model) | (Kind::State, Role::State) => is_home(block),
+                        (Kind::State, Role::StateOf(owner)) => {
+                            is_home(component(analysis, line, owner))
+                        }
+                        (Kind::Model, Role::Component) => is_home(component(analysis, line, name)),
+                        (Kind::Event, Role::Event | Role::ImportedEvent | Role::Label) => true,
+                        (Kind::Value(meaning), _) => {
+                            meanings.of(number, name, role) == Some(meaning)
+                        }
+                        _ => false,
+                    };
+                    if self.is_spelt(line, name) && fits() {
+                        mentions.push((Location::here(number, name.0), Some(role)));
+                    }
+                });
+                if is_unambiguous && line.error().is_some() {
                     let unread = line.unread_names().filter(|&name| line.value(name) == self.name);
-                    mentions.extend(unread.map(|name| Location::here(number, name.0)));
+                    mentions.extend(unread.map(|name| (Location::here(number, name.0), None)));
                 }
             }
         }
+        mentions.sort_by_key(|(at, _)| (at.line, at.span));
         mentions
     }
 
     fn definitions(&self, analysis: &'a Analysis) -> Vec<Location> {
-        let role = match self.kind {
-            Kind::Model => return vec![analysis.title(self.block)],
-            Kind::State => Role::State,
-            Kind::Event => Role::Event,
+        let found: Vec<_> = match (self.kind, self.block) {
+            (Kind::Model, Some(block)) => return vec![analysis.title(block)],
+            (Kind::State | Kind::Event, Some(block)) => {
+                let (role, name) = (
+                    if self.kind == Kind::State { Role::State } else { Role::Event },
+                    self.sample(analysis),
+                );
+                let parts = analysis.parts(block).into_iter();
+                let mut found: Vec<_> =
+                    parts.flat_map(|part| part.definitions(role, &[&name]).into_values()).collect();
+                found.dedup();
+                found
+            }
+            _ => {
+                let declares = |role| {
+                    matches!(
+                        role,
+                        Role::Constant | Role::Variable | Role::Enumerator | Role::Index(_)
+                    )
+                };
+                let mentions = self.mentions(analysis).into_iter();
+                return mentions
+                    .filter(|(_, role)| role.is_some_and(declares))
+                    .map(|(at, _)| at)
+                    .collect();
+            }
         };
-        let parts = analysis.parts(self.block).into_iter();
-        let found: Vec<_> =
-            parts.flat_map(|part| part.definitions(role, &[&self.name]).into_values()).collect();
-        if found.is_empty() { self.mentions(analysis).into_iter().take(1).collect() } else { found }
+        if found.is_empty() {
+            self.mentions(analysis).into_iter().take(1).map(|(at, _)| at).collect()
+        } else {
+            found
+        }
     }
 }
 
@@ -142,7 +250,7 @@ pub fn definition(analysis: &Analysis, position: Position) -> Vec<Location> {
 
 pub fn references(analysis: &Analysis, position: Position, with_definition: bool) -> Vec<Location> {
     let Some(symbol) = Symbol::at(analysis, position) else { return Vec::new() };
-    let mut mentions = symbol.mentions(analysis);
+    let mut mentions: Vec<_> = symbol.mentions(analysis).into_iter().map(|(at, _)| at).collect();
     if !with_definition {
         let definitions = symbol.definitions(analysis);
         mentions.retain(|mention| !definitions.contains(mention));

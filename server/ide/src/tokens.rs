@@ -4,7 +4,12 @@ use std::ops::Range;
 
 use kso_automata::{EventId, Secrecy, StateId};
 use kso_model::{Analysis, Block};
-use kso_syntax::{Role, Span};
+use kso_syntax::{Name, Role, Span};
+
+use crate::meaning::{Meaning, Meanings, component};
+
+/// A name with indices is coloured by all that it stands for, if those are no more than this.
+const MOST_INSTANCES: usize = 256;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Highlight {
@@ -15,39 +20,69 @@ pub struct Highlight {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum HighlightKind {
-    Model { is_definition: bool },
+    Model {
+        is_definition: bool,
+    },
     State(Secrecy),
-    Event { is_hidden: bool },
+    Event {
+        is_hidden: bool,
+    },
+    /// Or a value of an enumeration.
+    Constant,
+    Index,
+    Variable,
 }
 
 pub fn highlights(analysis: &Analysis, lines: Range<u32>) -> Vec<Highlight> {
-    let state = |block: Option<&Block>, name: &str| {
-        let machine = block.and_then(|block| block.model.machine());
-        let secrecy = machine
-            .and_then(|own| Some(own.automaton.secrecy(StateId::new(own.states.find(name)?))));
-        HighlightKind::State(secrecy.unwrap_or(Secrecy::Nonsecret))
-    };
-    let mut highlights = Vec::new();
+    let (mut highlights, mut meanings) = (Vec::new(), Meanings::new(analysis));
     for (number, line) in lines.map_while(|number| Some((number, analysis.tree.line(number)?))) {
-        let Some(block) = analysis.block_at(number) else { continue };
-        line.statement().for_each_name(|name, role| {
-            let (model, value) = (&block.model, line.value(name));
-            let kind = match role {
-                Role::Model | Role::Component => {
+        let block = analysis.block_at(number);
+        line.for_each_name(|name, role| {
+            let state = |owner: Option<&Block>| {
+                let secrecy = shared_by_all(analysis, number, name, |member, value| {
+                    let machine = owner.unwrap_or(member).model.machine()?;
+                    Some(machine.automaton.secrecy(StateId::new(machine.states.find(value)?)))
+                });
+                HighlightKind::State(secrecy.unwrap_or(Secrecy::Nonsecret))
+            };
+            let kind = match (meanings.of(number, name, role), role) {
+                (Some(Meaning::Constant | Meaning::Enumerator), _) => HighlightKind::Constant,
+                (Some(Meaning::Index(..)), _) => HighlightKind::Index,
+                (Some(_), _) | (_, Role::VariableOf(_)) => HighlightKind::Variable,
+                _ if block.is_none() => return,
+                (_, Role::Model | Role::Component) => {
                     HighlightKind::Model { is_definition: role == Role::Model }
                 }
-                Role::State => state(Some(block), &value),
-                Role::StateOf(owner) => state(analysis.block_named(&line.value(owner)), &value),
-                Role::Label => HighlightKind::Event { is_hidden: false },
-                Role::Event => HighlightKind::Event {
-                    is_hidden: model
-                        .events
-                        .find(&value)
-                        .is_some_and(|at| model.label(EventId::new(at)).is_none()),
-                },
+                (_, Role::State) => state(None),
+                (_, Role::StateOf(owner)) => state(component(analysis, line, owner)),
+                (_, Role::Event) => {
+                    let is_hidden =
+                        shared_by_all(analysis, number, name, |Block { model, .. }, value| {
+                            Some(model.label(EventId::new(model.events.find(value)?)).is_none())
+                        });
+                    HighlightKind::Event { is_hidden: is_hidden == Some(true) }
+                }
+                _ => HighlightKind::Event { is_hidden: false },
             };
             highlights.push(Highlight { line: number, span: name.0, kind });
         });
     }
     highlights
+}
+
+/// What `property` says of the name, if it says the same in each member and with each index.
+fn shared_by_all<T: PartialEq>(
+    analysis: &Analysis,
+    number: u32,
+    name: Name,
+    property: impl Fn(&Block, &str) -> Option<T>,
+) -> Option<T> {
+    let (line, block) = (analysis.tree.line(number)?, analysis.block_at(number)?);
+    if !line.is_indexed(name) && !block.model.is_member() {
+        return property(block, &line.value(name));
+    }
+    let names = analysis.names_at(number, name, MOST_INSTANCES)?;
+    let mut all = names.iter().map(|(member, value)| property(member, value));
+    let first = all.next()?;
+    all.all(|other| other == first).then_some(first)?
 }

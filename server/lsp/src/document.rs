@@ -94,11 +94,11 @@ impl Document {
     }
 
     /// Analyses `revision` once, off the protocol's thread.
-    pub async fn analyse(&self, revision: Arc<Revision>) -> Arc<Snapshot> {
+    pub async fn analyse(&self, revision: Arc<Revision>, limits: Limits) -> Arc<Snapshot> {
         let analyse = || async {
             let (mut analyst, revision) =
                 (self.analyst.clone().lock_owned().await, revision.clone());
-            off_thread(move || analyst.analyse(&revision)).await
+            off_thread(move || analyst.analyse(&revision, limits)).await
         };
         revision.snapshot.get_or_init(analyse).await.clone()
     }

@@ -1,5 +1,6 @@
 //! What was last found for each model of a document, in any version of its text.
 
+use kso_explain::phrase::particulars;
 use kso_model::wording::show;
 use kso_model::{Findings, Model};
 use kso_schedule::{Facts, Goal, Hint, Subject};
@@ -9,9 +10,9 @@ use rustc_hash::FxHashMap;
 
 use crate::revision::Snapshot;
 
-/// By model name.
+/// By the name of the model and the number of its secret.
 #[derive(Default)]
-pub struct History(FxHashMap<String, Past>);
+pub struct History(FxHashMap<(String, usize), Past>);
 
 #[derive(Default)]
 struct Past {
@@ -27,23 +28,27 @@ pub struct Known<'a> {
     past: Option<&'a Past>,
 }
 
+fn key(model: &Model) -> (String, usize) {
+    (model.name.clone(), model.secret_number)
+}
+
 impl History {
     /// Takes in what is known of `snapshot` by now, and gives its goals.
     pub fn update<'a>(&'a mut self, snapshot: &'a Snapshot) -> Vec<Known<'a>> {
-        self.0.retain(|name, _| snapshot.analysis.block_named(name).is_some());
+        self.0.retain(|(name, _), _| snapshot.analysis.block_named(name).is_some());
         for (block, goal) in snapshot.goals() {
-            let past = self.0.entry(block.model.name.clone()).or_default();
+            let past = self.0.entry(key(&block.model)).or_default();
             past.remember(&block.model, &goal.record.facts.lock());
         }
         let goals = snapshot.goals().map(|(block, goal)| (&*block.model, goal));
-        goals.map(|(model, goal)| Known { model, goal, past: self.0.get(&model.name) }).collect()
+        goals.map(|(model, goal)| Known { model, goal, past: self.0.get(&key(model)) }).collect()
     }
 
     /// For each block.
     pub fn findings(&self, snapshot: &Snapshot) -> Vec<Findings> {
         let mut all = vec![Findings::default(); snapshot.analysis.blocks.len()];
         for (block, goal) in snapshot.goals() {
-            let (facts, past) = (goal.record.facts.lock(), self.0.get(&block.model.name));
+            let (facts, past) = (goal.record.facts.lock(), self.0.get(&key(&block.model)));
             let checks = block.model.checks.iter();
             all[block.index] = Findings {
                 knowledge: facts.knowledge.clone(),
@@ -82,7 +87,8 @@ impl Subject for Known<'_> {
     }
 
     fn name(&self) -> String {
-        show(&self.model.name).into_owned()
+        let stated = self.model.checks.first().filter(|check| check.of.is_some());
+        show(&self.model.name).into_owned() + &stated.map(particulars).unwrap_or_default()
     }
 
     fn hint(&self, notion: Notion) -> Option<Hint> {

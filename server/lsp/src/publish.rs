@@ -22,7 +22,8 @@ pub async fn follow(server: Arc<Server>, document: Arc<Document>) {
         let revision = document.revision();
         let view =
             |snapshot| View { uri: document.uri.clone(), snapshot, can: server.client.can() };
-        let mut analysed = std::pin::pin!(document.analyse(revision.clone()));
+        let mut analysed =
+            std::pin::pin!(document.analyse(revision.clone(), server.settings().limits));
         let view = view(tokio::select! {
             biased;
             snapshot = &mut analysed => snapshot,

@@ -4,9 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use kso_automata::Cancel;
+use kso_automata::{Cancel, Limits};
 use kso_mend::Repairs;
-use kso_model::{Additions, Analysis, Block};
+use kso_model::{Additions, Analysis, Block, Surroundings};
 use kso_schedule::{Cache, Goal, internal_error};
 use kso_syntax::Tree;
 use kso_verify::Notion;
@@ -40,8 +40,8 @@ pub struct Snapshot {
     pub failure: Option<String>,
     pub superseded: Cancel,
     pub ready_at: Instant,
-    /// By the line of the check.
-    pub repairs: Mutex<FxHashMap<u32, Arc<Repairs>>>,
+    /// By the block, and the rank of the check.
+    pub repairs: Mutex<FxHashMap<(usize, u32), Arc<Repairs>>>,
 }
 
 /// Runs an analysis. Tests make it crash.
@@ -86,11 +86,13 @@ impl Analyst {
         Self { path, buffers, analyser, previous: None, cache: Cache::default() }
     }
 
-    pub fn analyse(&mut self, revision: &Revision) -> Arc<Snapshot> {
+    pub fn analyse(&mut self, revision: &Revision, limits: Limits) -> Arc<Snapshot> {
         let started = Instant::now();
         let (previous, path, files) = (self.previous.clone(), self.path.as_deref(), &*self.buffers);
         let earlier = previous.as_ref().map(|previous| &previous.analysis);
-        let analyse = |tree| Analysis::new(tree, path, files, &Additions::default(), earlier);
+        let budget = &limits.budget().cancelled_by(&revision.superseded);
+        let around = Surroundings { path, files, additions: &Additions::default(), budget };
+        let analyse = |tree| Analysis::new(tree, around, earlier);
         let mut snapshot = |analysis: Analysis, failure| {
             Arc::new(Snapshot {
                 version: revision.version,
@@ -105,7 +107,7 @@ impl Analyst {
         };
         let attempt = revision.tree.clone().and_then(|tree| {
             let analysed = catch_unwind(AssertUnwindSafe(|| {
-                if let Some(preview) = Analysis::preview(tree.clone(), path, files, earlier) {
+                if let Some(preview) = Analysis::preview(tree.clone(), around, earlier) {
                     let _ = revision.preview.set(snapshot(preview, None));
                 }
                 (self.analyser)(&|| analyse(tree.clone()))
@@ -123,7 +125,9 @@ impl Analyst {
         let (models, diagnostics, time) = (blocks.len(), diagnostics.len(), started.elapsed());
         debug!(?path, revision.version, models, diagnostics, ?time, "analysed");
         // Freeing a large version takes a while, which the new one should not wait for.
-        self.previous = Some(snapshot.clone());
+        if !snapshot.analysis.was_stopped {
+            self.previous = Some(snapshot.clone());
+        }
         tokio::task::spawn_blocking(move || drop(previous));
         snapshot
     }
@@ -134,11 +138,18 @@ fn goals(analysis: &Analysis, previous: Option<&Snapshot>, cache: &mut Cache) ->
         let plant = block.plant()?;
         // An unchanged model needs no hashing.
         let same = previous.and_then(|previous| {
-            let old = previous.analysis.block_named(&block.model.name)?;
+            let first = previous.analysis.block_named(&block.model.name)?;
+            let old = previous.analysis.blocks.get(first.index + block.model.secret_number)?;
             previous.goals[old.index].clone().filter(|_| Arc::ptr_eq(&old.model, &block.model))
         });
         Some(same.unwrap_or_else(|| {
-            let summary = block.model.default_checks();
+            // Only the first of a family, with its own secret, is shown above the header.
+            let is_shown = block.index == block.siblings.start;
+            let summary = if is_shown && !block.model.is_member() {
+                block.model.default_checks()
+            } else {
+                Vec::new()
+            };
             let checked = Notion::ALL.map(|notion| {
                 let checks = block.model.checks.iter().filter(|check| check.notion() == notion);
                 let mut ks: Vec<u64> = checks.map(|check| check.k()).collect();
@@ -148,7 +159,7 @@ fn goals(analysis: &Analysis, previous: Option<&Snapshot>, cache: &mut Cache) ->
             });
             let summarized =
                 Notion::ALL.map(|notion| summary.iter().any(|check| check.notion() == notion));
-            Goal { record: cache.record(plant), checked, summarized, counted: true }
+            Goal { record: cache.record(plant), checked, summarized, counted: is_shown }
         }))
     };
     let goals = analysis.blocks.iter().map(goal).collect();

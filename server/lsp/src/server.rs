@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use dashmap::DashMap;
+use kso_automata::Cancel;
 use kso_formats::Format;
-use kso_model::readable_format;
+use kso_model::{Additions, Analysis, Source, Surroundings, readable_format};
 use kso_schedule::{Pool, Verifier};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
@@ -67,6 +68,17 @@ impl Server {
 
     pub fn settings(&self) -> Settings {
         *self.settings.lock()
+    }
+
+    /// For a file that is not open, or only to be read.
+    pub fn analyse(&self, source: &Arc<Source>, format: Format, cancel: &Cancel) -> Analysis {
+        let budget = &self.settings().limits.budget().cancelled_by(cancel);
+        let (path, files) = (Some(&*source.path), &*self.buffers);
+        Analysis::of_file(
+            source,
+            format,
+            Surroundings { path, files, additions: &Additions::default(), budget },
+        )
     }
 
     /// An open `.kso` document.
@@ -186,7 +198,12 @@ impl Server {
         }
         let before = std::mem::replace(&mut *self.settings.lock(), settings);
         if before != settings && !self.documents.is_empty() {
-            self.documents().iter().for_each(|document| document.signal());
+            for document in self.documents() {
+                // Other limits may let an expansion through.
+                let is_cut_short =
+                    document.revision().snapshot.get().is_none_or(|it| it.analysis.was_stopped);
+                if is_cut_short { document.revise(None) } else { document.signal() }
+            }
             self.client.refresh_lenses();
         }
     }

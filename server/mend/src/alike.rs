@@ -2,7 +2,7 @@
 
 use kso_automata::{EventId, LabelId, Plant, Stop};
 use kso_model::wording::{count, list};
-use kso_syntax::quote;
+use kso_syntax::{spell, split_indices};
 use rustc_hash::FxHashSet;
 
 use crate::edits::observe_as;
@@ -93,14 +93,14 @@ fn repair(leak: &Leak, merged: &[Option<LabelId>]) -> Repair {
         let members = events.clone().filter(|event| merged[event.index()] == Some(label));
         let members: Vec<&str> = members.map(|event| &model.events[event.index()][..]).collect();
         let mut name = match members[..] {
-            [a, b] => format!("{a}_or_{b}"),
-            _ => format!("like_{}", members[0]),
+            [a, b] => format!("{}_or_{}", plain(a), plain(b)),
+            _ => format!("like_{}", plain(members[0])),
         };
         while model.labels.has(&name) || model.events.has(&name) || taken.contains(&name) {
             name.push('\'');
         }
-        let listed: Vec<_> = members.iter().map(|member| quote(member)).collect();
-        statements.push(format!("observable {} as {}", listed.join(", "), quote(&name)));
+        let listed: Vec<_> = members.iter().map(|member| spell(member)).collect();
+        statements.push(format!("observable {} as {}", listed.join(", "), spell(&name)));
         titles.push(list(&members, members.len(), 5));
         names.extend(members);
         taken.push(name);
@@ -115,4 +115,10 @@ fn repair(leak: &Leak, merged: &[Option<LabelId>]) -> Repair {
         ),
         edits: observe_as(leak, &names, &statements),
     }
+}
+
+/// `key_1` for `key[1]`.
+fn plain(event: &str) -> String {
+    let (stem, indices) = split_indices(event);
+    stem.to_owned() + &indices.replace('[', "_").replace(']', "")
 }

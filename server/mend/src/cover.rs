@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kso_automata::{Automaton, Estimator, EventId, Plant, Secrecy, StateId, Stop, Transition};
 use kso_model::wording::show;
-use kso_syntax::quote;
+use kso_syntax::spell;
 use rustc_hash::FxHashSet;
 
 use crate::judge::Judge;
@@ -13,6 +13,10 @@ use crate::{Kind, Leak, Repair};
 /// A cover must be taken by some run with the leaking observation, so it starts in one of that
 /// observation's estimates, with the next label or a hidden event.
 pub fn search(leak: &Leak, judge: &mut Judge) -> Result<Option<Repair>, Stop> {
+    // A shared variable is a component that no transition can be added to.
+    if leak.block.model.has_shared_variables() {
+        return Ok(None);
+    }
     let starts = starts(leak, judge)?;
     let parts = leak.block.model.parts();
     let run = &leak.witness.run.states;
@@ -72,6 +76,10 @@ fn starts(leak: &Leak, judge: &Judge) -> Result<Vec<Start>, Stop> {
                 for (part, ((own, machine), source)) in
                     parts.iter().zip(flat.tuple(state)).enumerate()
                 {
+                    // The new line would be one of all members, or for all values.
+                    if own.is_member() || own.is_compound() {
+                        continue;
+                    }
                     let event = own.events.find(&model.events[event.index()]).map(EventId::new);
                     if let Some(event) = event.filter(|_| !machine.automaton.is_secret(source)) {
                         let next = step.map_or(run.events.len(), |(at, _)| at + 1);
@@ -111,8 +119,8 @@ fn repair(leak: &Leak, part: usize, added: Transition) -> Repair {
     let (model, machine) = leak.block.model.parts()[part];
     let block = leak.analysis.block_named(&model.name).unwrap_or(leak.block);
     let [source, target] =
-        [added.source, added.target].map(|state| quote(&machine.states[state.index()]));
-    let line = format!("{source} -{}-> {target}", quote(&model.events[added.event.index()]));
+        [added.source, added.target].map(|state| spell(&machine.states[state.index()]));
+    let line = format!("{source} -{}-> {target}", spell(&model.events[added.event.index()]));
     let sibling = machine.written.iter().rfind(|(other, _)| other.source == added.source);
     let after = sibling.or(machine.written.last()).map_or(0, |&(_, index)| index);
     let place = if leak.block.model.is_system() {

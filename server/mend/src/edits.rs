@@ -12,13 +12,19 @@ pub fn observe_as(leak: &Leak, events: &[&str], statements: &[String]) -> Vec<Ed
     for (index, line) in block.indexed() {
         let Statement::List { kind, names, .. } = line.statement() else { continue };
         let number = block.numbers[index as usize];
-        let kept = names.iter().filter(|&&name| !events.contains(&&*line.value(name)));
-        let kept: Vec<_> = kept.map(|name| name.0.of(line.text())).collect();
+        let kept = names.iter().filter(|&&name| {
+            !line.indices(name).is_empty() || !events.contains(&&*line.value(name))
+        });
+        let kept: Vec<_> = kept.map(|&name| line.extent(name).of(line.text())).collect();
         if *kind != ListKind::Observable || kept.len() == names.len() {
             anchor = index;
         } else if let ([first, ..], Some(last), false) = (&names[..], names.last(), kept.is_empty())
         {
-            edits.push(Edit::replace(number, Span { end: last.0.end, ..first.0 }, kept.join(", ")));
+            edits.push(Edit::replace(
+                number,
+                Span { end: line.extent(*last).end, ..first.0 },
+                kept.join(", "),
+            ));
         } else if let Some(comment) = line.comment() {
             edits.push(Edit::replace(number, Span { end: comment.start, ..line.code() }, ""));
         } else {

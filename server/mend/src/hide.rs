@@ -2,7 +2,7 @@
 
 use kso_automata::{EventId, Stop};
 use kso_model::wording::{count, list};
-use kso_syntax::quote;
+use kso_syntax::spell;
 
 use crate::edits::observe_as;
 use crate::judge::{Judge, shrink};
@@ -74,7 +74,7 @@ fn repair(leak: &Leak, mut events: Vec<EventId>, observable: usize, smallest: bo
     let proof = if smallest { "proved smallest" } else { "not proved smallest" };
     let statement = format!(
         "unobservable {}",
-        names.iter().map(|name| quote(name)).collect::<Vec<_>>().join(", ")
+        names.iter().map(|name| spell(name)).collect::<Vec<_>>().join(", ")
     );
     Repair {
         kind: if everything { Kind::HideEverything } else { Kind::Hide },

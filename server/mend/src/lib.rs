@@ -30,11 +30,13 @@ type Strategy = fn(&Leak, &mut Judge) -> Result<Option<Repair>, Stop>;
 
 /// Takes about `time` at most.
 pub fn repairs(leak: &Leak, time: Duration, budget: &Budget) -> Repairs {
-    let strategies: [Strategy; 4] = [lower_k::search, cover::search, alike::search, hide::search];
+    let all: [Strategy; 4] = [lower_k::search, cover::search, alike::search, hide::search];
+    // A line for one member of a family would be a line of all.
+    let strategies = &all[..if leak.block.model.is_member() { 1 } else { 4 }];
     let started = Instant::now();
     let mut repairs = Repairs { found: Vec::new(), complete: true };
     let mut judge = Judge::new(leak, budget);
-    for (done, strategy) in strategies.into_iter().enumerate() {
+    for (done, strategy) in strategies.iter().enumerate() {
         let share = time.saturating_sub(started.elapsed()) / (strategies.len() - done) as u32;
         judge.allow(share);
         match strategy(leak, &mut judge) {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kso_automata::{Budget, Stop};
-use kso_model::{Analysis, Block, Check, Edit, Files, apply};
+use kso_model::{Analysis, Block, Check, Edit, Files, Surroundings, apply};
 use kso_verify::{Outcome, Question, Witness, verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,13 +41,18 @@ impl Leak<'_> {
     pub(crate) fn confirm(&self, repair: Repair, budget: &Budget) -> Result<Option<Repair>, Stop> {
         let before = self.analysis;
         let tree = Arc::new(apply(&before.tree, &repair.edits));
-        let after = Analysis::new(
-            tree,
-            before.path.as_deref(),
-            self.files,
-            &before.additions,
-            Some(before),
-        );
+        let around = Surroundings {
+            path: before.path.as_deref(),
+            files: self.files,
+            additions: &before.additions,
+            budget,
+        };
+        let after = Analysis::new(tree, around, Some(before));
+        if after.was_stopped {
+            return Err(budget.check().err().unwrap_or(Stop::Memory));
+        } else if after.blocks.len() != before.blocks.len() {
+            return Ok(None);
+        }
         let holds = |block: &Block, check: &Check| {
             let Some(plant) = block.plant() else { return Ok(false) };
             let question =
@@ -60,7 +65,8 @@ impl Leak<'_> {
         let has_checks = before.has_checks();
         let target = &after.blocks[self.block.index];
         let position = self.block.model.checks.iter().position(|check| check == self.check);
-        if !holds(target, position.map_or(self.check, |at| &target.model.checks[at]))? {
+        let check = position.map_or(Some(self.check), |at| target.model.checks.get(at));
+        if !check.map_or(Ok(false), |check| holds(target, check))? {
             return Ok(None);
         }
         for (old, new) in before.blocks.iter().zip(&after.blocks) {

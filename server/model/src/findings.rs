@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use kso_automata::{Size, Stop};
+use kso_automata::{Plant, Size, Stop};
 use kso_verify::{Knowledge, Notion, Verdict, Witness};
 
-use crate::{Check, Model, Triviality};
+use crate::{Analysis, Block, Check, Model, Triviality};
 
 /// True of the block as it stands, except for `before`.
 #[derive(Clone, Debug, Default)]
@@ -41,6 +41,42 @@ impl Findings {
 
     /// An automaton's is known at once, a system's when it has been composed.
     pub fn size_of(&self, model: &Model) -> Option<Result<Size, Stop>> {
-        model.machine().map(|machine| Ok(Size::of(&machine.automaton))).or(self.size)
+        match model.plant() {
+            Plant::Automaton(automaton) => Some(Ok(Size::of(&automaton))),
+            Plant::System(_) => self.size,
+        }
     }
+}
+
+impl Analysis {
+    /// The model to show for a line, where its block gives several: one whose check on that line
+    /// leaks, or has one there, or else leaks at all.
+    pub fn focus(&self, line: u32, findings: &[Findings]) -> Option<&Block> {
+        let (first, here) = (self.block_near(line)?, self.checks_at(line));
+        let leaking =
+            |checks: &[(_, _)]| first_leak(checks.iter().copied(), findings).map(|leak| leak.0);
+        let chosen = leaking(&here).or(here.first().map(|check| check.0));
+        Some(chosen.or_else(|| leaking(&self.checks_of(first))).unwrap_or(first))
+    }
+
+    /// The checks of a written block, for each line that has any.
+    pub fn checks_by_line<'a>(&'a self, block: &Block) -> Vec<Vec<(&'a Block, &'a Check)>> {
+        let mut checks = self.checks_of(block);
+        checks.sort_by_key(|(_, check)| check.statement);
+        checks.chunk_by(|a, b| a.1.statement == b.1.statement).map(<[_]>::to_vec).collect()
+    }
+
+    /// The same for the whole file.
+    pub fn check_lines(&self) -> impl Iterator<Item = Vec<(&Block, &Check)>> {
+        self.written_blocks().flat_map(|blocks| self.checks_by_line(&blocks[0]))
+    }
+}
+
+/// The first of `checks` that is known to leak.
+pub fn first_leak<'a>(
+    checks: impl IntoIterator<Item = (&'a Block, &'a Check)>,
+    findings: &[Findings],
+) -> Option<(&'a Block, &'a Check, Arc<Witness>)> {
+    let mut checks = checks.into_iter().filter(|(block, _)| block.blocked_by.is_none());
+    checks.find_map(|(block, check)| Some((block, check, findings[block.index].leak(check)?)))
 }

@@ -7,10 +7,12 @@ use kso_formats::{Format, read_fsm, read_gen};
 use kso_syntax::{Outline, Tree, nearest};
 use rustc_hash::FxHashMap;
 
-use crate::lower::{self, Additions};
-use crate::model::{Content, Failure, Import, Loaded};
+use crate::expand::Allowance;
+use crate::logic::shared_among;
+use crate::lower::{self, Additions, Globals};
+use crate::model::{Content, Failure, Health, Import, Loaded};
 use crate::wording::code;
-use crate::{Files, Location, Source, Statements, Unreadable, identity};
+use crate::{Diagnostic, Files, Location, Source, Statements, Unreadable, identity};
 
 /// How many files one chain of imports may pass through.
 pub const MAX_IMPORT_DEPTH: usize = 32;
@@ -39,7 +41,12 @@ impl<'a> Importer<'a> {
     }
 
     /// The import that `block`, a block of the file `importer`, asks for.
-    pub fn resolve(&mut self, importer: Option<&Path>, block: Statements) -> Option<Arc<Loaded>> {
+    pub fn resolve(
+        &mut self,
+        importer: Option<&Path>,
+        block: Statements,
+        allowance: &mut Allowance,
+    ) -> Option<Arc<Loaded>> {
         let written = block.import_path()?;
         let path = match importer.and_then(Path::parent) {
             Some(folder) => folder.join(written),
@@ -58,7 +65,12 @@ impl<'a> Importer<'a> {
         let known = self.previous.and_then(|imports| imports.get(&key));
         let loaded =
             known.filter(|known| known.is_current(self.files)).cloned().unwrap_or_else(|| {
-                self.load(&key.0, &name, &mut importer.map(identity).into_iter().collect())
+                self.load(
+                    &key.0,
+                    &name,
+                    &mut importer.map(identity).into_iter().collect(),
+                    allowance,
+                )
             });
         self.imports.insert(key, loaded.clone());
         Some(loaded)
@@ -66,9 +78,15 @@ impl<'a> Importer<'a> {
 
     /// `chain` holds the files that lead here. All along it the automaton has one name, so a file
     /// that comes twice is a cycle.
-    fn load(&mut self, path: &Path, name: &str, chain: &mut Vec<PathBuf>) -> Arc<Loaded> {
+    fn load(
+        &mut self,
+        path: &Path,
+        name: &str,
+        chain: &mut Vec<PathBuf>,
+        allowance: &mut Allowance,
+    ) -> Arc<Loaded> {
         let mut files = Vec::new();
-        let result = self.read(path, name, chain, &mut files);
+        let result = self.read(path, name, chain, &mut files, allowance);
         Arc::new(Loaded { result, files })
     }
 
@@ -78,6 +96,7 @@ impl<'a> Importer<'a> {
         name: &str,
         chain: &mut Vec<PathBuf>,
         files: &mut Vec<(PathBuf, Result<Arc<Source>, Unreadable>)>,
+        allowance: &mut Allowance,
     ) -> Result<Import, Failure> {
         let Some(format) = readable_format(path) else {
             let folder = if path.is_dir() { "it is not a regular file; " } else { "" };
@@ -124,19 +143,44 @@ impl<'a> Importer<'a> {
             return Err(failure("this block's `}` is missing or misplaced", block.title()));
         }
 
+        if !block.header().binders.is_empty() {
+            return Err(failure(
+                "a family cannot be imported, only one automaton for each member",
+                block.title(),
+            ));
+        }
+
         let folder = path.parent().unwrap_or(path);
-        let inner = block.import_path().map(|inner| self.load(&folder.join(inner), name, chain));
+        let inner =
+            block.import_path().map(|inner| self.load(&folder.join(inner), name, chain, allowance));
         files.extend(inner.iter().flat_map(|inner| inner.files.iter().cloned()));
         if let Some(Err(inner)) = inner.as_ref().map(|inner| &inner.result) {
             let own = failure(&inner.cause, block.title());
             return Err(if inner.location.is_some() { inner.clone() } else { own });
         }
-        let model = lower::automaton(block, inner, &Additions::default());
-        if let Some(error) = model.diagnostics.errors().first() {
-            let error = error.clone().renumbered(|at| lines.statements[at as usize]);
-            return Err(failure(&error.message, error.location));
+        let (globals, additions) =
+            (Globals::new(&tree, &outline.globals, &[], allowance), Additions::default());
+        let lower = |context: lower::Context| lower::automaton(context, inner.as_ref());
+        let model = lower::members(block, &globals, &additions, allowance, lower).swap_remove(0);
+        if model.health != Health::Sound {
+            let own = model.remarks.diagnostics.errors().first().cloned();
+            let own = own.map(|error| error.renumbered(|at| lines.statements[at as usize]));
+            let error = own
+                .or_else(|| globals.diagnostics.errors().first().cloned())
+                .map(Diagnostic::completed);
+            return Err(error.map_or_else(
+                || failure("it has an error", block.title()),
+                |it| failure(&it.message, it.location),
+            ));
         }
-        let (lines, model) = (lines.statements.clone(), Box::new(model));
+        if let Some(place) = shared_among(model.space.places_of(0)).first() {
+            let cause = format!(
+                "it uses the shared variable {}, which stays in its own file",
+                code(&place.variable.name)
+            );
+            return Err(failure(&cause, block.title()));
+        }
+        let lines = lines.statements.clone();
         Ok(Import { source, content: Content::Block { tree, lines, model } })
     }
 

@@ -3,17 +3,22 @@
 //! The command line and the server both go through [`Analysis`], so they cannot disagree.
 
 mod analysis;
+mod expand;
 mod findings;
 mod importer;
+mod logic;
 mod lower;
 mod model;
 mod text;
+mod unfold;
 
-pub use analysis::{Analysis, Block, LocalMove, Written, model_name};
-pub use findings::Findings;
+pub use analysis::{Analysis, Block, LocalMove, Surroundings, Written, model_name};
+pub use expand::Bindings;
+pub use findings::{Findings, first_leak};
 pub use importer::readable_format;
+pub use logic::{Domain, Names, Variable, Variables};
 pub use lower::Additions;
-pub use model::{Check, Flat, Machine, Model, Names, Triviality};
+pub use model::{Check, Flat, Machine, Model, Triviality};
 pub use text::{
     Diagnostic, Disk, Edit, Files, Fix, Location, MAX_DIAGNOSTICS, Position, Severity, Source,
     Statements, Unreadable, apply, check_size, identity, read_source, wording,

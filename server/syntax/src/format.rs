@@ -2,7 +2,7 @@
 
 use crate::lexer::TokenKind::*;
 use crate::lexer::tokens;
-use crate::{Line, Statement, Tree, split_lines};
+use crate::{FUNCTIONS, Line, Statement, Tree, split_lines};
 
 /// Comments on neighbouring lines are aligned, except after code wider than this.
 const WIDEST_ALIGNED: usize = 60;
@@ -10,14 +10,12 @@ const WIDEST_ALIGNED: usize = 60;
 /// The new text of each line, or `None` for a blank line that goes. The tree has no errors.
 pub fn format_lines(tree: &Tree) -> Vec<Option<String>> {
     let lines = tree.lines();
-    let mut inside = false;
+    let mut depth = 0usize;
     let mut formatted: Vec<Option<String>> = Vec::with_capacity(lines.len());
     for line in lines {
-        inside &= !matches!(line.statement(), Statement::Close);
-        formatted.push(Some(if inside { "  " } else { "" }.to_owned() + &code(line)));
-        if let Statement::Header(header) = line.statement() {
-            inside = !header.closes;
-        }
+        depth = depth.saturating_sub(matches!(line.statement(), Statement::Close).into());
+        formatted.push(Some("  ".repeat(depth) + &code(line)));
+        depth += usize::from(opens(line.statement()));
     }
 
     let comments: Vec<_> = lines.iter().map(Line::comment).collect();
@@ -44,8 +42,9 @@ pub fn format_lines(tree: &Tree) -> Vec<Option<String>> {
             group.iter().for_each(|&at| formatted[at] = None);
             let before = first.checked_sub(1).map(|at| lines[at].statement());
             let after = lines.get(last + 1).map(Line::statement);
-            let opens = matches!(before, Some(Statement::Header(header)) if !header.closes);
-            if before.is_some() && !opens && !matches!(after, None | Some(Statement::Close)) {
+            if before.is_some_and(|before| !opens(before))
+                && !matches!(after, None | Some(Statement::Close))
+            {
                 formatted[first] = Some(String::new());
             }
         }
@@ -71,26 +70,48 @@ pub fn format_text(text: &str, tree: &Tree) -> String {
     result
 }
 
+fn opens(statement: &Statement) -> bool {
+    match statement {
+        Statement::Header(header) => !header.closes,
+        statement => matches!(statement, Statement::Loop { opens: true, .. }),
+    }
+}
+
+/// Operators have spaces around them, except in an index or a range.
 fn code(line: &Line) -> String {
     let text = line.text();
-    let mut kept = Vec::new();
-    line.statement().for_each_name(|name, _| kept.push(name.0));
-    let mut kept = kept.into_iter().peekable();
+    let mut names = Vec::new();
+    line.for_each_name(|name, _| names.push(name.0));
+    let mut names = names.into_iter().peekable();
     let mut code = String::with_capacity(text.len());
-    let mut previous = None;
+    let mut awaits_event = matches!(line.statement(), Statement::Transition(_));
+    let (mut brackets, mut follows_operand, mut is_glued) = (0, false, true);
     for token in tokens(text).filter(|token| token.kind != Comment) {
-        let tight = matches!(previous, None | Some(Dash | Dot | OpenParen | OpenBrace))
-            || matches!(token.kind, Arrow | Comma | Dot | CloseParen);
-        if !tight {
+        let spelling = token.span.of(text);
+        let is_name = names.next_if_eq(&token.span).is_some();
+        let is_keyword = token.kind == Word && !is_name && !crate::is_number(spelling);
+        // Whether it clings to what comes before it, and to what comes after.
+        let (before, after) = match token.kind {
+            Dash if brackets == 0 && std::mem::take(&mut awaits_event) => (false, true),
+            Dash if !follows_operand => (false, true),
+            Dash | Arithmetic(_) => [brackets > 0 || line.is_in_range(token.span); 2].into(),
+            Dot | Through | OpenBracket => (true, true),
+            OpenParen | OpenBrace => (false, true),
+            Arrow | Comma | Colon | CloseParen | CloseBracket | CloseBrace => (true, false),
+            _ => (false, is_keyword && FUNCTIONS.iter().any(|name| token.is_keyword(text, name))),
+        };
+        if !is_glued && !before {
             code.push(' ');
         }
-        let is_name = kept.next_if_eq(&token.span).is_some();
         match token.kind {
             Arrow => code += "->",
-            Word if !is_name => code += &token.span.of(text).to_ascii_lowercase(),
-            _ => code += token.span.of(text),
+            _ if is_keyword => code += &spelling.to_ascii_lowercase(),
+            _ => code += spelling,
         }
-        previous = Some(token.kind);
+        brackets += i32::from(token.kind == OpenBracket) - i32::from(token.kind == CloseBracket);
+        follows_operand =
+            (token.is_name() && !is_keyword) || matches!(token.kind, CloseParen | CloseBracket);
+        is_glued = after;
     }
     code
 }

@@ -81,6 +81,11 @@ const HABITS: &[Habit] = &[
         },
     },
     Habit {
+        cause: "conditions are written with `and`, `or` and `not`",
+        cure: "Use words",
+        rewrite: logical_words,
+    },
+    Habit {
         cause: "names are separated by commas; a name with a space goes in double quotes",
         cure: "Separate the names with commas",
         rewrite: commas,
@@ -91,7 +96,7 @@ const HABITS: &[Habit] = &[
         rewrite: |code| {
             let commas = code.tokens.iter().filter(|token| token.kind == Comma);
             let joined = code.splice(commas.map(|token| (token.span, " or".to_owned())))?;
-            matches!(parser::parse(&joined), (Statement::SecretCondition(_), None))
+            matches!(parser::parse(&joined), (Statement::SecretCondition(_), _, None))
                 .then_some(joined)
         },
     },
@@ -131,6 +136,14 @@ impl Code<'_> {
         self.tokens.iter().map(|token| token.span.of(self.text)).collect()
     }
 
+    /// On such a line, what is no name is rather a half-typed expression than a habit.
+    fn is_templated(&self) -> bool {
+        self.tokens.iter().skip(2).any(|token| {
+            let is_clause = ["when", "do"].iter().any(|word| token.is_keyword(self.text, word));
+            is_clause || matches!(token.kind, Comparison(_))
+        }) || self.tokens.iter().any(|token| token.kind == OpenBracket)
+    }
+
     /// Applies edits that are in order; `None` if there are none.
     fn splice(&self, edits: impl IntoIterator<Item = (Span, String)>) -> Option<String> {
         let (mut text, mut done) = (String::new(), None);
@@ -150,7 +163,7 @@ impl Code<'_> {
 }
 
 fn is_valid(text: &str) -> bool {
-    parser::parse(text).1.is_none()
+    parser::parse(text).2.is_none()
 }
 
 fn straight_quotes(code: &Code) -> Option<String> {
@@ -190,7 +203,26 @@ fn event_in_arrow(code: &Code) -> Option<String> {
     is_valid(&text).then_some(text)
 }
 
+fn logical_words(code: &Code) -> Option<String> {
+    let word = |token: &Token| {
+        let word = match &code.text[token.span.start as usize..] {
+            _ if token.kind == Parallel => " or ",
+            _ if token.kind != Other => return None,
+            rest if rest.starts_with("&&") => " ",
+            rest if rest.starts_with('&') => "and ",
+            rest if rest.starts_with('!') => "not ",
+            _ => return None,
+        };
+        Some((token.span, word.to_owned()))
+    };
+    let text = code.splice(code.tokens.iter().filter_map(word))?;
+    Some(text.replace("  ", " ")).filter(|text| is_valid(text) && !code.text.contains('"'))
+}
+
 fn commas(code: &Code) -> Option<String> {
+    if code.is_templated() {
+        return None;
+    }
     let mut names = code.tokens.get(1..)?;
     match code.statement {
         Statement::List { kind: ListKind::Observable, .. } => {
@@ -200,7 +232,7 @@ fn commas(code: &Code) -> Option<String> {
                 names = listed;
             }
         }
-        Statement::List { .. } | Statement::Transition { .. } => {}
+        Statement::List { .. } | Statement::Transition(_) => {}
         _ => return None,
     }
     let gaps = names.windows(2).filter(|pair| pair[0].is_name() && pair[1].is_name());
@@ -209,6 +241,9 @@ fn commas(code: &Code) -> Option<String> {
 }
 
 fn quoted_names(code: &Code) -> Option<String> {
+    if code.is_templated() {
+        return None;
+    }
     let text = code.text;
     let rewritten = if let Some(arrow) = code.tokens.iter().rfind(|token| token.kind == Arrow) {
         let before = &text[..arrow.span.start as usize];

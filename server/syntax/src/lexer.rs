@@ -1,7 +1,7 @@
 //! Splits one line into tokens.
 
-use crate::Span;
 use crate::name::{continues_name, starts_name};
+use crate::{Comparison, Operator, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -18,6 +18,15 @@ pub enum TokenKind {
     CloseBrace,
     OpenParen,
     CloseParen,
+    OpenBracket,
+    CloseBracket,
+    /// `..`
+    Through,
+    Colon,
+    Assign,
+    /// Any but `-`, which is a [`TokenKind::Dash`].
+    Arithmetic(Operator),
+    Comparison(Comparison),
     Infinity,
     Comment,
     /// One character that the language has no use for.
@@ -53,6 +62,8 @@ pub fn tokens(text: &str) -> impl Iterator<Item = Token> + '_ {
 #[inline]
 pub(crate) fn next_token(text: &str, mut start: usize) -> Option<Token> {
     use TokenKind::*;
+
+    use crate::Comparison::*;
     let bytes = text.as_bytes();
     let (kind, end) = loop {
         let next = bytes.get(start + 1).copied();
@@ -69,6 +80,11 @@ pub(crate) fn next_token(text: &str, mut start: usize) -> Option<Token> {
             b'#' => (Comment, bytes.len()),
             b'/' if next == Some(b'/') => (Comment, bytes.len()),
             b'|' if next == Some(b'|') => (Parallel, start + 2),
+            b'.' if next == Some(b'.') => (Through, start + 2),
+            b'=' if next == Some(b'=') => (Comparison(Equal), start + 2),
+            b'!' if next == Some(b'=') => (Comparison(Unequal), start + 2),
+            b'<' if next == Some(b'=') => (Comparison(AtMost), start + 2),
+            b'>' if next == Some(b'=') => (Comparison(AtLeast), start + 2),
             _ => {
                 let c = text[start..].chars().next()?;
                 let end = start + c.len_utf8();
@@ -83,6 +99,16 @@ pub(crate) fn next_token(text: &str, mut start: usize) -> Option<Token> {
                     '}' => (CloseBrace, end),
                     '(' => (OpenParen, end),
                     ')' => (CloseParen, end),
+                    '[' => (OpenBracket, end),
+                    ']' => (CloseBracket, end),
+                    ':' => (Colon, end),
+                    '=' => (Assign, end),
+                    '<' => (Comparison(Less), end),
+                    '>' => (Comparison(Greater), end),
+                    '+' => (Arithmetic(Operator::Add), end),
+                    '*' => (Arithmetic(Operator::Multiply), end),
+                    '/' => (Arithmetic(Operator::Divide), end),
+                    '%' => (Arithmetic(Operator::Remainder), end),
                     '→' => (Arrow, end),
                     '∞' => (Infinity, end),
                     _ => (Other, end),

@@ -4,6 +4,7 @@
 //! Parsing never fails: a broken line keeps what could be understood, and one error.
 
 mod error;
+mod expression;
 mod format;
 mod habits;
 mod lexer;
@@ -17,13 +18,18 @@ mod suggest;
 mod tree;
 
 pub use error::{LineFix, SyntaxError};
+pub use expression::{
+    Binder, Comparison, Expression, Form, Operator, Quantifier, Range, is_number,
+};
 pub use format::{format_lines, format_text};
 pub use lexer::{Token, TokenKind, tokens};
-pub use line::Line;
-pub use name::{in_quotes, nfc, quote, unquote};
+pub use line::{BEYOND, Line, Role};
+pub use name::{Name, in_quotes, nfc, quote, spell, split_indices, unquote};
 pub use outline::{BlockLines, Outline};
-pub use parser::MAX_NESTING;
+pub use parser::{FUNCTIONS, MAX_NESTING};
 pub use span::Span;
-pub use statement::{Bound, Expression, Header, ListKind, Name, Property, Role, Statement};
+pub use statement::{
+    Bound, Check, Declaration, Domain, Header, ListKind, Property, Statement, Transition,
+};
 pub use suggest::nearest;
 pub use tree::{Tree, split_lines};

@@ -5,6 +5,12 @@ use std::borrow::Cow;
 use unicode_normalization::char::is_combining_mark;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use crate::Span;
+
+/// Where a name is spelt, quotes included and indices not. [`crate::Line::value`] reads it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Name(pub Span);
+
 pub fn starts_name(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
@@ -31,6 +37,26 @@ pub fn quote(name: &str) -> Cow<'_, str> {
         name.into()
     } else {
         in_quotes(name).into()
+    }
+}
+
+/// `room[2][-1]` as `room` and `[2][-1]`. Only what an index can give counts as one.
+pub fn split_indices(name: &str) -> (&str, &str) {
+    let is_index = |text: &str| text.parse::<i64>().is_ok_and(|number| number.to_string() == text);
+    let mut stem = name;
+    while let Some((before, index)) = stem.strip_suffix(']').and_then(|rest| rest.rsplit_once('['))
+        && is_index(index)
+    {
+        stem = before;
+    }
+    name.split_at(stem.len())
+}
+
+/// Like [`quote`], but with its indices outside any quotes.
+pub fn spell(name: &str) -> Cow<'_, str> {
+    match split_indices(name) {
+        (_, "") => quote(name),
+        (stem, indices) => format!("{}{indices}", quote(stem)).into(),
     }
 }
 

@@ -1,11 +1,13 @@
-//! Groups lines into blocks.
+//! Groups lines into blocks and loops.
 
 use crate::{Line, Statement, Tree};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outline {
     pub blocks: Vec<BlockLines>,
-    /// Lines that say something outside any block.
+    /// The `const` and `var` lines outside any block.
+    pub globals: Vec<u32>,
+    /// All other lines that say something there.
     pub strays: Vec<u32>,
 }
 
@@ -13,6 +15,8 @@ pub struct Outline {
 pub struct BlockLines {
     /// The lines that say something: the header first, and the `}` last if there is one.
     pub statements: Vec<u32>,
+    /// The first and the last line of each loop, in order.
+    pub loops: Vec<(u32, u32)>,
     /// The block's last line. One without `}` runs up to the next header.
     pub end: u32,
     pub closed: bool,
@@ -22,30 +26,47 @@ pub struct BlockLines {
 
 impl Outline {
     pub fn of(tree: &Tree) -> Self {
-        let mut outline = Self::default();
+        let (mut outline, mut open_loops) = (Self::default(), Vec::new());
         for (number, line) in (0..).zip(tree.lines()) {
-            outline.add(number, line);
+            outline.add(number, line, &mut open_loops);
+        }
+        for block in outline.blocks.iter_mut().filter(|block| !block.closed) {
+            block.loops.iter_mut().for_each(|(_, last)| *last = block.end.min(*last));
         }
         outline
     }
 
     #[inline]
-    fn add(&mut self, number: u32, line: &Line) {
+    fn add(&mut self, number: u32, line: &Line, open_loops: &mut Vec<usize>) {
         match (line.statement(), self.blocks.last_mut()) {
-            (Statement::Header(header), _) => self.blocks.push(BlockLines {
-                statements: vec![number],
-                end: number,
-                closed: header.closes,
-                spills: false,
-            }),
+            (Statement::Header(header), _) => {
+                open_loops.clear();
+                self.blocks.push(BlockLines {
+                    statements: vec![number],
+                    loops: Vec::new(),
+                    end: number,
+                    closed: header.closes,
+                    spills: false,
+                });
+            }
             (statement, Some(block)) if !block.closed => {
                 block.end = number;
-                block.closed = matches!(statement, Statement::Close);
-                if !matches!(statement, Statement::Empty) {
-                    block.statements.push(number);
+                match statement {
+                    Statement::Empty => return,
+                    Statement::Loop { opens: true, .. } => {
+                        open_loops.push(block.loops.len());
+                        block.loops.push((number, u32::MAX));
+                    }
+                    Statement::Close => match open_loops.pop() {
+                        Some(innermost) => block.loops[innermost].1 = number,
+                        None => block.closed = true,
+                    },
+                    _ => {}
                 }
+                block.statements.push(number);
             }
             (Statement::Empty, _) => {}
+            (Statement::Constant(..) | Statement::Variable(_), _) => self.globals.push(number),
             (statement, previous) => {
                 self.strays.push(number);
                 if let Some(block) = previous {
@@ -53,5 +74,12 @@ impl Outline {
                 }
             }
         }
+    }
+}
+
+impl BlockLines {
+    /// The loops that have `line` in their body, outermost first.
+    pub fn loops_around(&self, line: u32) -> impl DoubleEndedIterator<Item = (u32, u32)> {
+        self.loops.iter().copied().filter(move |&(first, last)| first < line && line <= last)
     }
 }

@@ -25,6 +25,10 @@ impl Span {
         &text[self.range()]
     }
 
+    pub fn contains(self, other: Self) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
     /// A cursor at either end touches the span too.
     pub fn touches(self, column: u32) -> bool {
         self.start <= column && column <= self.end

@@ -5,11 +5,7 @@ use std::str::FromStr;
 
 use smallvec::SmallVec;
 
-use crate::Span;
-
-/// Where a name is spelt, quotes included. [`crate::Line::value`] reads it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Name(pub Span);
+use crate::{Binder, Expression, Name, Range, Span};
 
 /// Parts are missing only on a line with an error.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,27 +14,101 @@ pub enum Statement {
     Empty,
     Header(Box<Header>),
     Close,
-    Transition {
-        source: Name,
-        events: SmallVec<[Name; 2]>,
-        target: Option<Name>,
-    },
+    Transition(Transition),
     List {
         kind: ListKind,
         names: Vec<Name>,
         label: Option<Name>,
     },
-    /// `secret` with a condition over `Automaton.state`.
+    /// `secret` with a condition, as a system has it.
     SecretCondition(Box<Expression>),
-    Check(Option<Box<Property>>),
+    Check(Option<Box<Check>>),
+    Constant(Option<Name>, Box<Expression>),
+    Variable(Box<Declaration>),
+    Loop {
+        binders: Vec<Binder>,
+        /// Whether lines up to a `}` belong to it.
+        opens: bool,
+    },
+    /// An imported event and then its new name, for each.
+    Rename(Vec<Name>),
     /// Not even the kind of statement could be made out.
     Unknown,
+}
+
+/// One list of names, since nearly all transitions have three.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Transition {
+    pub(crate) names: SmallVec<[Name; 3]>,
+    pub(crate) first_event: u32,
+    pub(crate) first_target: u32,
+}
+
+impl Transition {
+    #[inline]
+    pub fn sources(&self) -> &[Name] {
+        &self.names[..self.first_event as usize]
+    }
+
+    #[inline]
+    pub fn events(&self) -> &[Name] {
+        &self.names[self.first_event as usize..self.first_target as usize]
+    }
+
+    #[inline]
+    pub fn targets(&self) -> &[Name] {
+        &self.names[self.first_target as usize..]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Check {
+    /// Its k is 0 if that has to be worked out from `k`.
+    pub property: Property,
+    pub k: Option<Expression>,
+    /// Where k is written, in either form.
+    pub k_span: Span,
+    pub of: Option<Expression>,
+}
+
+/// A `var` line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    pub names: Vec<Name>,
+    pub domain: Domain,
+    pub initial: Option<Expression>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Range(Range),
+    Enumeration(Vec<Name>),
+}
+
+/// What most lines do without.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Clauses {
+    /// In the order of their names.
+    pub indices: Vec<Indices>,
+    pub guard: Option<Expression>,
+    pub assignments: Vec<(Name, Expression)>,
+    /// Every range that follows an `in`.
+    pub ranges: Vec<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Indices {
+    /// With the name before them.
+    pub span: Span,
+    pub ranges: Vec<Range>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Header {
     pub is_system: bool,
     pub name: Option<Name>,
+    /// A family has some.
+    pub binders: Vec<Binder>,
     pub from: Option<Name>,
     pub components: Vec<Name>,
     /// The block ends on this line.
@@ -85,14 +155,6 @@ impl ListKind {
     pub fn lists_events(self) -> bool {
         matches!(self, Self::Events | Self::Observable | Self::Unobservable)
     }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Expression {
-    In { automaton: Name, state: Option<Name> },
-    Not(Box<Expression>),
-    All(Vec<Expression>),
-    Any(Vec<Expression>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -144,59 +206,5 @@ impl fmt::Display for Bound {
             Self::Finite(digits) => digits,
             Self::Infinite => "inf",
         })
-    }
-}
-
-/// What a name on a line stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// The name that a header gives to its block.
-    Model,
-    Component,
-    State,
-    /// A state of the component with this name.
-    StateOf(Name),
-    Event,
-    Label,
-}
-
-impl Statement {
-    /// Visits the names from left to right.
-    pub fn for_each_name(&self, mut visit: impl FnMut(Name, Role)) {
-        let mut all = |names: &[Name], role| names.iter().for_each(|&name| visit(name, role));
-        match self {
-            Self::Header(header) => {
-                all(header.name.as_slice(), Role::Model);
-                all(&header.components, Role::Component);
-            }
-            Self::Transition { source, events, target } => {
-                all(&[*source], Role::State);
-                all(events, Role::Event);
-                all(target.as_slice(), Role::State);
-            }
-            Self::List { kind, names, label } => {
-                all(names, if kind.lists_events() { Role::Event } else { Role::State });
-                all(label.as_slice(), Role::Label);
-            }
-            Self::SecretCondition(expression) => expression.for_each_name(&mut visit),
-            Self::Empty | Self::Close | Self::Check(_) | Self::Unknown => {}
-        }
-    }
-}
-
-impl Expression {
-    fn for_each_name(&self, visit: &mut impl FnMut(Name, Role)) {
-        match self {
-            Self::In { automaton, state } => {
-                visit(*automaton, Role::Component);
-                if let Some(state) = state {
-                    visit(*state, Role::StateOf(*automaton));
-                }
-            }
-            Self::Not(inner) => inner.for_each_name(visit),
-            Self::All(parts) | Self::Any(parts) => {
-                parts.iter().for_each(|part| part.for_each_name(visit));
-            }
-        }
     }
 }

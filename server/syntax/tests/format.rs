@@ -50,7 +50,7 @@ fn formatting_is_idempotent_and_keeps_names_and_comments() {
         let mut content = Vec::new();
         for line in Tree::parse(text).lines() {
             assert_eq!(line.error(), None);
-            line.statement().for_each_name(|name, _| content.push(line.value(name).into_owned()));
+            line.for_each_name(|name, _| content.push(line.value(name).into_owned()));
             content.extend(line.comment().map(|span| span.of(line.text()).trim_end().to_owned()));
         }
         content
@@ -66,4 +66,24 @@ fn formatting_is_idempotent_and_keeps_names_and_comments() {
         assert_eq!(format(&once), once, "{text:?}");
         assert_eq!(content(&once), content(&text));
     }
+}
+
+#[test]
+fn templates() {
+    let text = "CONST N=2*( 3- -1 )\nvar m [ 0 .. N - 1 ] IN { a,b }=a\nautomaton M [i in 0 .. N - 1]{\nFOR j in -1..i+1,k in 1..2{\n\n\
+                p[ j + 1 ],q-e[ MIN ( i,-j ) ]->r WHEN not(x-1>=-i)DO x=(x+1)%N,y=ABS(x)\n}\n\
+                check weak N-1 OF COUNT(j in 0..i - 1:M[j] . p)>=2\n}";
+    let once = format(text);
+    expect![[r#"
+        const N = 2 * (3 - -1)
+        var m[0..N-1] in {a, b} = a
+        automaton M[i in 0..N-1] {
+          for j in -1..i+1, k in 1..2 {
+            p[j+1], q -e[min(i, -j)]-> r when not (x - 1 >= -i) do x = (x + 1) % N, y = abs(x)
+          }
+          check weak N - 1 of count(j in 0..i-1: M[j].p) >= 2
+        }
+    "#]]
+    .assert_eq(&once);
+    assert_eq!(format(&once), once);
 }

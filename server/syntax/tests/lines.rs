@@ -1,11 +1,12 @@
-use kso_syntax::{Line, Role, Statement, nearest, quote};
+use kso_syntax::{Line, Statement, nearest, quote};
 
 fn names(text: &str) -> String {
     let line = Line::parse(text);
     assert_eq!(line.error(), None, "{text}");
     let mut names = Vec::new();
-    line.statement().for_each_name(|name, role| {
-        let role = if let Role::StateOf(_) = role { "StateOf".into() } else { format!("{role:?}") };
+    line.for_each_name(|name, role| {
+        let role = format!("{role:?}");
+        let role = role.split('(').next().unwrap();
         names.push(format!("{role}:{}", line.value(name)));
     });
     names.join(" ")
@@ -28,6 +29,19 @@ fn well_formed_lines_give_their_names() {
         ),
         ("system S = A || \"B b\" {", "Model:S Component:A Component:B b"),
         ("automaton from from \"f.gen\" {}", "Model:from"),
+        (
+            "for, var[i] -when, do-> when when when do do = 1",
+            "State:for State:var Value:i Event:when Event:do State:when State:when Value:do",
+        ),
+        ("system S[i in 1..N] = M[i..2] {", "Model:S Index:i Value:N Component:M Value:i"),
+        ("var m[0..1] in {on, off} = on", "Variable:m Enumerator:on Enumerator:off Value:on"),
+        ("secret when, p[min(1, 2)] when x == 1", "State:when State:p Value:x"),
+        ("check weak N - 1 of 2 or M[1].x > 2", "Value:N State:2 Component:M VariableOf:x"),
+        ("secret not when.x", "Component:when StateOf:x"),
+        (
+            "rename go as go[i], as as x",
+            "ImportedEvent:go Event:go Value:i ImportedEvent:as Event:x",
+        ),
     ] {
         assert_eq!(names(text), expected);
     }
@@ -42,8 +56,8 @@ fn checks_take_any_natural_number() {
         ("check current", "current"),
     ] {
         let line = Line::parse(text);
-        let Statement::Check(Some(property)) = line.statement() else { panic!("{text}") };
-        assert_eq!(property.to_string(), expected);
+        let Statement::Check(Some(check)) = line.statement() else { panic!("{text}") };
+        assert_eq!(check.property.to_string(), expected);
     }
 }
 
@@ -55,7 +69,7 @@ fn errors_say_what_was_expected() {
         ("check weak 1.5", "expected the end of the line, found `.`"),
         ("check weak ٣", "expected k, a natural number or `inf`, found `٣`"),
         ("initial \"p", "this quote is never closed"),
-        ("secret A.x and", "expected `Automaton.state`, `not` or `(`"),
+        ("secret A.x and", "expected a state, a comparison, `not` or `(`"),
         ("system S {", "expected `=` and the components, as in `system S = A || B {`, found `{`"),
         ("} x", "expected nothing after `}`, found `x`"),
         (
@@ -95,7 +109,18 @@ fn habits_get_their_cause_and_a_fix_that_parses() {
         ("s b p", "transition", "s -b-> p"),
         ("secrte p", "did you mean `secret`", "secret p"),
         ("check waek 1", "did you mean `weak`", "check weak 1"),
-        ("check weak infinity", "did you mean `inf`", "check weak inf"),
+        ("p -a-> q when x = 1", "written `==`", "p -a-> q when x == 1"),
+        (
+            "p -a-> q when x < 1 && !(y > 2 || r)",
+            "`and`, `or`",
+            "p -a-> q when x < 1 and not (y > 2 or r)",
+        ),
+        ("fro i in 1..2 {", "did you mean `for`", "for i in 1..2 {"),
+        (
+            "check current of cuont(i in 1..2: p) > 1",
+            "did you mean `count`",
+            "check current of count(i in 1..2: p) > 1",
+        ),
         ("automation G {", "did you mean `automaton`", "automaton G {"),
         ("automaton G # c", "expected `{`", "automaton G { # c"),
     ] {
@@ -112,8 +137,8 @@ fn habits_get_their_cause_and_a_fix_that_parses() {
 
 #[test]
 fn deep_conditions_are_refused_without_recursing() {
-    for opener in ["(", "not "] {
-        let line = Line::parse(&format!("secret {}A.x", opener.repeat(100_000)));
+    for opener in ["(", "not ", "-", "a[", "abs(", "any(i in 1..2: "] {
+        let line = Line::parse(&format!("secret A.x or {}A.x", opener.repeat(100_000)));
         assert!(line.error().unwrap().message.contains("more than 100 levels"));
     }
 }

@@ -16,7 +16,7 @@ impl Group {
     }
 }
 
-/// Some components as a system of their own.
+/// Some components as a system of their own, in which a variant is an event like any other.
 pub(crate) struct Subsystem {
     pub system: System,
     /// What each of its components and events is in the whole.
@@ -84,6 +84,7 @@ impl<'a> Structure<'a> {
             components: members.collect(),
             labels: events.iter().map(|event| self.system.labels[event.index()]).collect(),
             secret: renumbered(secret, components),
+            originals: Vec::new(),
         };
         Subsystem { system, components: components.to_vec(), events }
     }
@@ -97,6 +98,7 @@ pub(crate) fn mentioned(condition: &Condition) -> Vec<usize> {
             Condition::In { component, .. } => components.push(*component),
             Condition::Not(inner) => pending.push(inner),
             Condition::All(parts) | Condition::Any(parts) => pending.extend(parts),
+            Condition::AtLeast(_, parts) => pending.extend(parts.iter().map(|(_, part)| part)),
         }
     }
     components.sort_unstable();
@@ -115,6 +117,10 @@ fn renumbered(condition: &Condition, components: &[usize]) -> Condition {
         Condition::Not(inner) => Condition::Not(Box::new(renumbered(inner, components))),
         Condition::All(parts) => Condition::All(each(parts)),
         Condition::Any(parts) => Condition::Any(each(parts)),
+        Condition::AtLeast(least, parts) => {
+            let parts = parts.iter().map(|(weight, part)| (*weight, renumbered(part, components)));
+            Condition::AtLeast(*least, parts.collect())
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The JSON report.
 
+use std::collections::BTreeMap;
 use std::io;
 
 use kso_model::Model;
@@ -33,6 +34,10 @@ struct CheckResult {
     property: &'static str,
     /// Raw, as it may be a number of any size.
     k: Box<RawValue>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    of: Option<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    indices: BTreeMap<String, i64>,
     verdict: &'static str,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     trivial: bool,
@@ -106,6 +111,13 @@ impl Report for Json {
             line: block.line_of(check) + 1,
             property,
             k: RawValue::from_string(k.to_owned())?,
+            of: check.of.as_deref().map(str::to_owned),
+            indices: check
+                .bindings
+                .0
+                .iter()
+                .map(|(name, value)| (name.to_string(), *value))
+                .collect(),
             verdict: verdict.word(),
             trivial: triviality.is_some(),
             witness: match verdict {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
 use kso_automata::Limits;
-use kso_explain::phrase::{holding, observation};
+use kso_explain::phrase::{changes, further, observation, particulars};
 use kso_explain::{Move, story};
 use kso_model::wording::{count, show};
 use kso_verify::{Verdict, Witness};
@@ -64,6 +64,7 @@ impl Text {
         for (at, step) in story.steps.iter().enumerate().skip(skipped) {
             let secret = if step.visits_secret { "  ← the secret" } else { "" };
             let path = match step.moves.first() {
+                Some(_) if block.model.is_compound() => by_changes(&step.moves),
                 Some(first) => path(&first.source.name, &step.moves),
                 None => show(&step.state.name).into_owned(),
             };
@@ -93,26 +94,42 @@ fn path(start: &str, moves: &[Move]) -> String {
     show(start).into_owned() + &hops.collect::<String>() + &end.unwrap_or_default()
 }
 
+fn by_changes(moves: &[Move]) -> String {
+    let each = moves.iter().take(SHOWN_MOVES).map(|hop| {
+        let unseen = if hop.hidden { " (unseen)" } else { "" };
+        format!("{}{unseen}{}", show(&hop.event), changes(&hop.changes))
+    });
+    let more = moves.len().checked_sub(SHOWN_MOVES).filter(|&more| more > 0);
+    let all: Vec<_> =
+        each.chain(more.map(|more| format!("and {}", count(more, "more step")))).collect();
+    all.join("\n               ")
+}
+
 /// The verdict in one line.
 pub fn headline(checked: &Checked) -> String {
     let Checked { input, block, check, verdict, triviality } = checked;
+    let about = particulars(check);
     let (colour, sign, claim) = match verdict {
         Verdict::Opaque { up_to, exact } => match triviality {
             Some(why) => {
-                let claim = format!("is {}, as {}", check.adjective(), why.cause());
+                let claim = format!("is {}{about}, as {}", check.adjective(), why.cause());
                 (AnsiColor::Yellow, "✓ trivially:", claim)
             }
-            None => (AnsiColor::Green, "✓", format!("is {}", holding(check, *up_to, *exact))),
+            None => (
+                AnsiColor::Green,
+                "✓",
+                format!("is {}{about}{}", check.adjective(), further(check, *up_to, *exact)),
+            ),
         },
         Verdict::Leak(_) => {
-            (AnsiColor::Red, "✗", format!("leaks: it is not {}", check.adjective()))
+            (AnsiColor::Red, "✗", format!("leaks: it is not {}{about}", check.adjective()))
         }
         Verdict::Undecided { .. } => {
             let reason = checked.reason().unwrap_or_default();
             (
                 AnsiColor::Yellow,
                 "?",
-                format!("is undecided (unknown) for {}: {reason}", check.noun()),
+                format!("is undecided (unknown) for {}{about}: {reason}", check.noun()),
             )
         }
     };

@@ -6,7 +6,7 @@ use std::time::Duration;
 use kso_automata::Cancel;
 use kso_explain::leak;
 use kso_mend::{Kind, Leak, Repairs, repairs};
-use kso_model::{Block, Check, Edit, Findings};
+use kso_model::{Block, Check, Edit, Findings, first_leak};
 use kso_schedule::off_thread;
 use serde_json::json;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -65,12 +65,9 @@ impl Offers {
             }));
         }
         let checks = analysis
-            .blocks
-            .iter()
-            .flat_map(|block| block.model.checks.iter().map(move |check| (block, check)));
-        let checks = checks.filter(|(block, check)| lines.contains(&block.line_of(check)));
-        let leaks = checks
-            .filter_map(|(block, check)| Some((block, check, findings[block.index].leak(check)?)));
+            .check_lines()
+            .filter(|checks| lines.contains(&checks[0].0.line_of(checks[0].1)));
+        let leaks = checks.filter_map(|checks| first_leak(checks, findings));
         for (block, check, witness) in leaks.take(MOST_LEAKS) {
             let found = self.repairs(block, check, &witness);
             if !self.view.snapshot.is_current() {
@@ -101,8 +98,8 @@ impl Offers {
         check: &Check,
         witness: &kso_verify::Witness,
     ) -> Option<Arc<Repairs>> {
-        let (snapshot, line) = (&self.view.snapshot, block.line_of(check));
-        if let Some(known) = snapshot.repairs.lock().get(&line) {
+        let (snapshot, key) = (&self.view.snapshot, (block.index, check.rank));
+        if let Some(known) = snapshot.repairs.lock().get(&key) {
             return Some(known.clone());
         }
         let limits = self.server.settings().limits;
@@ -119,7 +116,7 @@ impl Offers {
         if self.cancel.is_cancelled() || !(self.is_asked || found.complete) {
             return None;
         }
-        snapshot.repairs.lock().insert(line, found.clone());
+        snapshot.repairs.lock().insert(key, found.clone());
         Some(found)
     }
 

@@ -16,6 +16,9 @@ pub fn completion(view: &View, position: Position) -> Option<CompletionResponse>
             CompletionKind::Keyword => CompletionItemKind::KEYWORD,
             CompletionKind::Model => CompletionItemKind::CLASS,
             CompletionKind::State => CompletionItemKind::VARIABLE,
+            CompletionKind::Constant => CompletionItemKind::CONSTANT,
+            CompletionKind::Variable => CompletionItemKind::FIELD,
+            CompletionKind::Value => CompletionItemKind::ENUM_MEMBER,
             CompletionKind::Event => CompletionItemKind::EVENT,
         }),
         detail: Some(item.detail).filter(|detail| !detail.is_empty()),
@@ -67,6 +70,9 @@ pub fn token_legend() -> SemanticTokensLegend {
             SemanticTokenType::CLASS,
             SemanticTokenType::VARIABLE,
             SemanticTokenType::EVENT,
+            SemanticTokenType::PARAMETER,
+            SemanticTokenType::PROPERTY,
+            SemanticTokenType::ENUM_MEMBER,
         ],
         token_modifiers: ["declaration", "secret", "neutral", "hidden"]
             .map(SemanticTokenModifier::new)
@@ -85,6 +91,9 @@ pub fn tokens(view: &View, lines: std::ops::Range<u32>) -> SemanticTokens {
             HighlightKind::State(Secrecy::Secret) => (1, 1 << 1),
             HighlightKind::State(Secrecy::Neutral) => (1, 1 << 2),
             HighlightKind::Event { is_hidden } => (2, u32::from(is_hidden) << 3),
+            HighlightKind::Index => (3, 0),
+            HighlightKind::Variable => (4, 0),
+            HighlightKind::Constant => (5, 0),
         };
         let (text, delta_line) = (view.line(highlight.line), highlight.line - line);
         let gap = &text[if delta_line == 0 { byte } else { 0 }..highlight.span.start as usize];

@@ -46,7 +46,7 @@ impl Server {
     /// The text as it was when the request came, which is what its positions refer to.
     pub async fn view(self: &Arc<Self>, uri: &Url) -> Option<View> {
         let document = self.document(uri)?;
-        let snapshot = document.analyse(document.revision()).await;
+        let snapshot = document.analyse(document.revision(), self.settings().limits).await;
         Some(View { uri: uri.clone(), snapshot, can: self.client.can() })
     }
 

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use kso_formats::Format;
 use kso_ide::{Item, ItemKind};
 use kso_model::wording::show;
-use kso_model::{Additions, Analysis, Files, identity};
+use kso_model::{Analysis, Files, identity};
 use kso_schedule::off_thread;
-use kso_syntax::Tree;
 use tower_lsp::lsp_types::*;
 
 use super::CancelOnDrop;
@@ -129,6 +129,8 @@ fn kind(kind: ItemKind) -> SymbolKind {
         ItemKind::System => SymbolKind::MODULE,
         ItemKind::State => SymbolKind::VARIABLE,
         ItemKind::Event => SymbolKind::EVENT,
+        ItemKind::Constant => SymbolKind::CONSTANT,
+        ItemKind::Variable => SymbolKind::FIELD,
         ItemKind::Check => SymbolKind::BOOLEAN,
     }
 }
@@ -158,9 +160,7 @@ pub async fn workspace_symbols(server: &Arc<Server>, query: String) -> Vec<Symbo
         let closed = model_files(&server, &cancel).into_iter().filter(fits);
         let closed = closed.filter(|path| !open.contains(&identity(path)));
         let in_closed = closed.take_while(|_| !cancel.is_cancelled()).filter_map(|path| {
-            let tree = Arc::new(Tree::parse(&server.buffers.read(&path).ok()?.text));
-            // Without a path it reads no relative import, which its own symbols do not need.
-            let analysis = Analysis::new(tree, None, &*server.buffers, &Additions::default(), None);
+            let analysis = server.analyse(&server.buffers.read(&path).ok()?, Format::Kso, &cancel);
             Some(find(&analysis, &file_uri(&path)?))
         });
         in_open.chain(in_closed.flatten()).take(MAX_WORKSPACE_SYMBOLS).collect()

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kso_automata::{Budget, Limits};
+use kso_automata::{Budget, Cancel, Limits};
 use kso_explain::Focus;
 use kso_explain::export::{self, FORMATS, VIEWS, choose};
 use kso_formats::Format;
-use kso_model::{Additions, Analysis, Block, Files, Findings, Location, readable_format};
+use kso_model::{Block, Files, Findings, Location, first_leak, readable_format};
 use kso_schedule::off_thread;
 use kso_verify::Verdict;
 use serde::Deserialize;
@@ -42,7 +42,7 @@ pub struct Context<'a> {
     params: &'a Params,
     view: &'a View,
     block: &'a Block,
-    findings: &'a Findings,
+    findings: &'a [Findings],
     limits: Limits,
     budget: Budget,
 }
@@ -68,15 +68,12 @@ async fn about_model(
         let nothing = || {
             view.snapshot.failure.clone().unwrap_or_else(|| "this document has no model".to_owned())
         };
-        let block = view.analysis().block_near(params.line).ok_or_else(nothing)?;
-        let context = Context {
-            params: &params,
-            view: &view,
-            block,
-            findings: &findings[block.index],
-            limits,
-            budget,
-        };
+        let block = view
+            .analysis()
+            .focus(params.witness.unwrap_or(params.line), &findings)
+            .ok_or_else(nothing)?;
+        let context =
+            Context { params: &params, view: &view, block, findings: &findings, limits, budget };
         let mut answer = answer(&context)?;
         (answer["version"], answer["model"]) =
             (json!(view.snapshot.version), json!(block.model.name));
@@ -90,6 +87,11 @@ impl Context<'_> {
         Some(json!({"uri": self.view.location(location)?.uri, "line": location.line}))
     }
 
+    /// The member in focus, with the secret of its `secret` lines.
+    fn primary(&self) -> &Block {
+        &self.view.analysis().blocks[self.block.index - self.block.model.secret_number]
+    }
+
     fn chosen_view(&self) -> std::result::Result<kso_formats::View, String> {
         choose(&VIEWS, self.params.view.as_deref().unwrap_or("model"))
     }
@@ -98,7 +100,7 @@ impl Context<'_> {
 pub async fn graph(server: &Arc<Server>, params: Params) -> Result<Value> {
     about_model(server, params, Some(DRAWING), |context| {
         let Context { params, view, block, .. } = context;
-        let witness = params.witness.and_then(|line| context.findings.leak(block.check_at(line)?));
+        let witness = params.witness.and_then(|line| Some(first_leak(view.analysis().checks_at(line), context.findings)?.2));
         let cursor = Focus::Cursor(view.cursor(Position::new(params.line, params.character)));
         let focus = witness.as_deref().map_or(cursor, Focus::Witness);
         let graph = kso_explain::graph(view.analysis(), block, context.chosen_view()?, focus, &context.budget)?;
@@ -114,12 +116,18 @@ pub async fn witness(server: &Arc<Server>, params: Params) -> Result<Value> {
     about_model(server, params, Some(DRAWING), |context| {
         let Context { params, view, block, findings, .. } = context;
         block.verifiable()?;
-        let mut checks = block.check_at(params.line).into_iter().chain(&block.model.checks);
-        let Some((check, witness)) =
-            checks.find_map(|check| Some((check, context.findings.leak(check)?)))
-        else {
-            let is_open = |check| !matches!(findings.verdict(check), Some(Verdict::Opaque { .. }));
-            let open = block.model.checks.iter().any(is_open);
+        let (here, mut own) =
+            (view.analysis().checks_at(params.line), view.analysis().checks_of(block));
+        let is_open = |(block, check): &(&Block, &kso_model::Check)| {
+            !matches!(findings[block.index].verdict(check), Some(Verdict::Opaque { .. }))
+        };
+        let open = own.iter().any(is_open);
+        let has_others = first_leak(own.iter().copied(), findings).is_some();
+        own.retain(|(other, _)| other.index == block.index);
+        let Some((_, check, witness)) = first_leak(here.into_iter().chain(own), findings) else {
+            if has_others {
+                return Err("this check does not leak, but another one here does".to_owned());
+            }
             return Err(if open {
                 "no leak has been found so far"
             } else {
@@ -157,8 +165,13 @@ pub async fn observe(server: &Arc<Server>, params: Params) -> Result<Value> {
 pub async fn export(server: &Arc<Server>, params: Params) -> Result<Value> {
     about_model(server, params, None, |context| {
         let format = choose(&FORMATS, context.params.to.as_deref().unwrap_or_default())?;
-        let written =
-            export::export(context.block, context.chosen_view()?, format, &context.budget)?;
+        let written = export::export(
+            context.view.analysis(),
+            context.primary(),
+            context.chosen_view()?,
+            format,
+            &context.budget,
+        )?;
         Ok(json!({"text": written.text, "notes": written.losses}))
     })
     .await
@@ -179,8 +192,7 @@ pub async fn import(server: &Arc<Server>, params: Params) -> Result<Value> {
             .buffers
             .read(&path)
             .map_err(|unreadable| format!("cannot read it: {}", unreadable.cause))?;
-        let mut analysis =
-            Analysis::of_file(&source, format, &*server.buffers, &Additions::default());
+        let mut analysis = server.analyse(&source, format, &Cancel::default());
         analysis.tolerate_no_initial_state();
         let describe =
             |d: &kso_model::Diagnostic| format!("line {}: {}", d.location.line + 1, d.message);
@@ -191,7 +203,8 @@ pub async fn import(server: &Arc<Server>, params: Params) -> Result<Value> {
         let mut text = export::importing(&source);
         if let Some(block) = analysis.blocks.first().filter(|_| converts) {
             let budget = server.settings().limits.budget();
-            let written = export::export(block, kso_formats::View::Model, Format::Kso, &budget)?;
+            let written =
+                export::export(&analysis, block, kso_formats::View::Model, Format::Kso, &budget)?;
             text = written.text;
             notes.extend(written.losses);
         }

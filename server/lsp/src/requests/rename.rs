@@ -6,9 +6,8 @@ use std::sync::Arc;
 use kso_automata::Cancel;
 use kso_formats::Format;
 use kso_ide::{follow_moves, imported_paths};
-use kso_model::{Additions, Analysis, Edit, Files, Source, identity, readable_format};
+use kso_model::{Edit, Files, Source, identity, readable_format};
 use kso_schedule::off_thread;
-use kso_syntax::Tree;
 use rustc_hash::FxHashSet;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
@@ -34,11 +33,8 @@ pub async fn name(server: &Arc<Server>, params: RenameParams) -> Result<Option<W
     off_thread(move || {
         let own = view.analysis().path.as_deref();
         let tied = own.map(|own| tied_to(&server, own, &cancel)).unwrap_or_default();
-        let analyse = |source: &Arc<Source>| {
-            let (tree, path) = (Arc::new(Tree::parse(&source.text)), Some(&*source.path));
-            Analysis::new(tree, path, &*server.buffers, &Additions::default(), None)
-        };
-        let others: Vec<_> = tied.iter().map(analyse).collect();
+        let others: Vec<_> =
+            tied.iter().map(|source| server.analyse(source, Format::Kso, &cancel)).collect();
         let files: Vec<_> = [view.analysis()].into_iter().chain(&others).collect();
         let edits = kso_ide::rename(&files, view.cursor(at.position), &new_name).map_err(failed)?;
         let mut changes = vec![view.file_edits(&edits[0])];

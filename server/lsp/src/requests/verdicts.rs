@@ -136,7 +136,9 @@ pub async fn execute(server: &Arc<Server>, params: ExecuteCommandParams) -> Resu
     };
     let chosen = line.map(|line| view.analysis().block_at(line).map(|block| block.index));
     let goals = view.snapshot.goals();
-    for (_, goal) in goals.filter(|(block, _)| chosen.is_none_or(|at| at == Some(block.index))) {
+    for (_, goal) in
+        goals.filter(|(block, _)| chosen.is_none_or(|at| at == Some(block.siblings.start)))
+    {
         match &params.command[..] {
             KEEP_GOING => document.scheduler.keep_going(goal),
             _ => document.scheduler.give_up(goal, server.settings().limits),

@@ -1,37 +1,61 @@
 //! The problems of a file as a whole, and which blocks they keep from a verdict.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use kso_syntax::{Line, Span, Statement};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lower::{lookalikes, syntax_error};
+use crate::model::{Health, Use};
 use crate::text::Diagnostics;
 use crate::wording::code;
-use crate::{Analysis, Block, Diagnostic, Edit, Fix, Location, Severity};
+use crate::{Analysis, Block, Diagnostic, Edit, Fix, Location, Model, Severity};
 
 impl Analysis {
     /// With those of the blocks, each on its line in the file.
     pub(crate) fn diagnose(&self, strays: &[u32]) -> Diagnostics {
-        let mut all = Diagnostics::default();
-        let shared = self.events_used_in_systems();
-        for block in &self.blocks {
-            let number = |index: u32| block.lines.statements[index as usize];
-            all.absorb(&block.model.diagnostics, number);
+        let mut all = self.globals.diagnostics.clone();
+        let (shared, mut uses) = (self.events_used_in_systems(), BTreeMap::new());
+        for block in self.blocks.iter().filter(|block| block.is_primary()) {
+            let on_parts = block.model.remarks_on_parts.iter().filter_map(|(part, remarks)| {
+                Some((self.block_of(&block.model.components()[*part])?, remarks))
+            });
+            for (about, remarks) in on_parts.chain([(block, &block.model.remarks)]) {
+                let number = |index: u32| about.lines.statements[index as usize];
+                all.absorb(&remarks.diagnostics, number);
+                for (&index, &seen) in &remarks.uses {
+                    uses.entry(number(index))
+                        .and_modify(|known| *known = seen.max(*known))
+                        .or_insert(seen);
+                }
+            }
             for (event, warning) in &block.model.idle_events {
                 if !shared
                     .contains(&(&block.model.name[..], &block.model.events[event.index()][..]))
                 {
-                    all.push(warning.clone().renumbered(number));
+                    all.push(
+                        warning.clone().renumbered(|index| block.lines.statements[index as usize]),
+                    );
                 }
             }
             if let Some(error) = self.structure_error(block) {
                 all.push(error);
             }
         }
+        // An error anywhere may hide the very use that a line has.
+        if all.errors().is_empty() {
+            let idle =
+                uses.into_iter().filter_map(|(number, seen)| self.without_effect(number, seen));
+            idle.for_each(|warning| all.push(warning));
+        }
         self.report_suspicions(&mut all);
         for &number in strays {
             all.push(stray_error(number, &self.tree.lines()[number as usize]));
         }
-        let names: Vec<_> = self.blocks.iter().map(|block| &block.model.name[..]).collect();
+        let single =
+            self.blocks.iter().filter(|block| block.is_primary() && !block.model.is_member());
+        let names: Vec<_> = single.map(|block| &block.model.name[..]).collect();
         for (a, b, reason) in lookalikes(&names) {
             if let Some(block) = self.block_named(b) {
                 let message = format!("{} and {} {reason}, but are two names", code(a), code(b));
@@ -46,10 +70,40 @@ impl Analysis {
         all
     }
 
+    fn without_effect(&self, number: u32, seen: Use) -> Option<Diagnostic> {
+        let line = self
+            .tree
+            .line(number)
+            .filter(|line| !matches!(line.statement(), Statement::Header(_)))?;
+        let guard = line.guard().map_or(line.code(), |guard| guard.span);
+        let (code, span, message) = match seen {
+            Use::Active => return None,
+            Use::EmptyRange => (
+                "empty-range",
+                line.code(),
+                "a range here is always empty, so this line gives nothing",
+            ),
+            Use::SwitchedOff => {
+                ("never-true", guard, "this condition is never true, so the line does not exist")
+            }
+            Use::NeverTrue => {
+                ("never-true", guard, "this condition is true in no state that can be reached")
+            }
+        };
+        Some(Diagnostic::new(
+            Severity::Warning,
+            code,
+            Location::here(number, span),
+            message.to_owned(),
+        ))
+    }
+
     /// An automaton may name an event only to block it for the other components.
     fn events_used_in_systems(&self) -> FxHashSet<(&str, &str)> {
         let mut shared = FxHashSet::default();
-        for system in self.blocks.iter().map(|block| &block.model) {
+        for system in
+            self.blocks.iter().filter(|block| block.is_primary()).map(|block| &block.model)
+        {
             let idle = system.components().iter().filter(|part| !part.idle_events.is_empty());
             let mut used = None;
             for part in idle {
@@ -67,15 +121,15 @@ impl Analysis {
     fn structure_error(&self, block: &Block) -> Option<Diagnostic> {
         let error =
             |kind, message| Diagnostic::new(Severity::Error, kind, self.title(block), message);
-        let first = self.block_named(&block.model.name)?;
+        let first = self.block_named(&block.model.name).unwrap_or(block);
         if self.statements(block).get(0).error().is_some() {
             None
         } else if !std::ptr::eq(first, block) {
             let mut error =
                 error("duplicate", format!("{} is defined twice", code(&block.model.name)));
             error.related.push((self.title(first), "the first definition".to_owned()));
-            Some(error)
-        } else if !block.lines.closed {
+            Some(error.occurring_with(block.model.bindings.to_string()))
+        } else if !block.lines.closed && block.index == block.siblings.start {
             let mut error = error("syntax", "this block is never closed; expected `}`".to_owned());
             let last = *block.lines.statements.last()?;
             let end = self.tree.line(last)?.text().len();
@@ -89,14 +143,21 @@ impl Analysis {
 
     pub(crate) fn block_faulty_models(&mut self) {
         let mut faulty = FxHashMap::<&str, bool>::default();
-        for Block { lines, model, .. } in &self.blocks {
-            let broken = !lines.closed || lines.spills || !model.diagnostics.errors().is_empty();
+        for Block { lines, model, .. } in self.blocks.iter().filter(|block| block.is_primary()) {
+            let broken = !lines.closed || lines.spills || model.health != Health::Sound;
             // It is unclear which of two blocks of one name is meant.
             faulty.entry(&model.name).and_modify(|faulty| *faulty = true).or_insert(broken);
         }
         let culprit = |block: &Block| {
-            let models = std::iter::once(&block.model).chain(block.model.components());
-            models.map(|model| &model.name).find(|name| faulty[&name[..]]).cloned()
+            let is_faulty = |model: &&Arc<Model>| faulty[&model.name[..]];
+            // A system is faulty for the errors of its components too, and then they are named.
+            let has_errors = !block.model.remarks.diagnostics.errors().is_empty();
+            let models =
+                has_errors.then_some(&block.model).into_iter().chain(block.model.dependencies());
+            let culprit = models.chain([&block.model]).find(is_faulty)?;
+            let written =
+                self.block_named(&culprit.name).map(|block| self.statements(block).name());
+            Some(written.unwrap_or_else(|| culprit.name.clone()))
         };
         let culprits: Vec<_> = self.blocks.iter().map(culprit).collect();
         self.blocks.iter_mut().zip(culprits).for_each(|(block, name)| block.blocked_by = name);
@@ -108,6 +169,9 @@ fn stray_error(number: u32, line: &Line) -> Diagnostic {
         return syntax_error(number, error);
     }
     let message = match line.statement() {
+        Statement::Loop { .. } => {
+            "a loop belongs inside a block; for several automata, write a family like `automaton M[i in 1..N] {`"
+        }
         Statement::Close => "this `}` closes no block",
         _ => "this line stands outside any block; expected `automaton Name {` above it",
     };

@@ -9,37 +9,36 @@ use crate::importer::read_foreign;
 use crate::lower::spellings;
 use crate::model::Loaded;
 use crate::wording::code;
-use crate::{Additions, Analysis, Diagnostic, Files, Location, Severity, Source};
+use crate::{Analysis, Diagnostic, Location, Severity, Source, Surroundings};
 
 impl Analysis {
     /// An `.fsm` or `.gen` file is read as a block that imports it.
-    pub fn of_file(
-        source: &Arc<Source>,
-        format: Format,
-        files: &dyn Files,
-        additions: &Additions,
-    ) -> Self {
+    pub fn of_file(source: &Arc<Source>, format: Format, around: Surroundings) -> Self {
         let mut analysis = if format == Format::Kso {
-            let tree = Arc::new(Tree::parse(&source.text));
-            let mut analysis = Self::new(tree, Some(&source.path), files, additions, None);
+            let mut analysis = Self::new(Arc::new(Tree::parse(&source.text)), around, None);
             analysis.diagnostics.extend(source.note.iter().map(|note| {
                 let location = Location { file: None, ..Location::in_file(source, note.place) };
                 Diagnostic::new(Severity::Note, "encoding", location, note.text.clone())
             }));
             analysis
         } else {
-            Self::of_foreign(source, format, additions)
+            Self::of_foreign(source, format, around)
         };
         analysis.refuse_unknown_additions(source);
         analysis
     }
 
-    fn of_foreign(source: &Arc<Source>, format: Format, additions: &Additions) -> Self {
+    fn of_foreign(source: &Arc<Source>, format: Format, around: Surroundings) -> Self {
         let header = format!("automaton {} from \"\" {{}}", quote(&model_name(source)));
         let loaded = Arc::new(Loaded { result: read_foreign(source, format), files: Vec::new() });
         let tree = Arc::new(Tree::parse(&header));
-        let mut analysis =
-            Self::build(Outline::of(&tree), tree, None, |_| Some(loaded.clone()), additions, None);
+        let mut analysis = Self::build(
+            Outline::of(&tree),
+            tree,
+            Surroundings { path: None, ..around },
+            |_, _| Some(loaded.clone()),
+            None,
+        );
         for diagnostic in &mut analysis.diagnostics {
             diagnostic.location = file_start(source);
             if let Some((inside, cause)) = diagnostic.related.pop() {
@@ -92,6 +91,16 @@ impl Analysis {
             if !automata.iter().any(|(model, _)| model.events.has(name)) {
                 let known = automata.iter().flat_map(|(model, _)| model.events.strs());
                 refuse("--unobservable", "event", name, nearest(name, known));
+            }
+        }
+        for (name, _) in &self.additions.constants {
+            if self.constant(name).is_none() {
+                refuse(
+                    "--set",
+                    "constant",
+                    name,
+                    nearest(name, self.globals.constants.keys().map(String::as_str)),
+                );
             }
         }
         for message in problems {

@@ -1,7 +1,7 @@
 //! Finds where a model's states, events and transitions are written, through any imports.
 
 use kso_automata::{EventId, StateId, Transition};
-use kso_syntax::{ListKind, Role, Statement};
+use kso_syntax::{ListKind, Role, Statement, split_indices};
 use kso_verify::Run;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -47,14 +47,23 @@ impl Analysis {
             let local = steps.clone().map(|(source, event, target)| {
                 let event =
                     EventId::new(written.model.events.find(&block.model.events[event.index()])?);
-                Some(Transition { source: source[part], event, target: target[part] })
+                let [from, to] = [source, target].map(|tuple| block.model.location(part, tuple));
+                let statement = block.model.statement_taken(part, (source, event, target));
+                Some((
+                    Transition { source: from, event, target: to },
+                    statement.filter(|&index| index > 0),
+                ))
             });
-            let places = written.transitions(local.clone().flatten().collect());
+            let places = written.transitions(local.clone().flatten().map(|step| step.0).collect());
             for (moves, transition) in moves.iter_mut().zip(local) {
-                moves.extend(transition.map(|transition| LocalMove {
-                    part,
-                    transition,
-                    location: places.get(&transition).cloned(),
+                moves.extend(transition.map(|(transition, statement)| {
+                    LocalMove {
+                        part,
+                        transition,
+                        location: statement
+                            .map(|index| written.statements.code(index))
+                            .or_else(|| places.get(&transition).cloned()),
+                    }
                 }));
             }
         }
@@ -96,8 +105,7 @@ impl<'a> Written<'a> {
                 break;
             }
             if wanted.remove(&transition) {
-                let line = self.statements.numbers[index as usize];
-                places.insert(transition, Location::here(line, self.statements.get(index).code()));
+                places.insert(transition, self.statements.code(index));
             }
         }
         let Some(import) = self.import().filter(|_| !wanted.is_empty()) else { return places };
@@ -105,8 +113,12 @@ impl<'a> Written<'a> {
         if let Content::Foreign(imported) = &import.content {
             let state_ids: Vec<_> =
                 imported.model.states.iter().map(|name| states.find(name)).collect();
-            let event_ids: Vec<_> =
-                imported.model.events.iter().map(|name| events.find(name)).collect();
+            let event_ids: Vec<_> = imported
+                .model
+                .events
+                .iter()
+                .map(|name| events.find(self.machine.own_name(name)))
+                .collect();
             for &(t, place) in &imported.transition_places {
                 let ids = (
                     state_ids[t.source.index()],
@@ -119,7 +131,9 @@ impl<'a> Written<'a> {
             }
         } else if let Some(inner) = self.imported_block() {
             let state = |state: StateId| inner.machine.states.find(&states[state.index()]);
-            let event = |event: EventId| inner.model.events.find(&events[event.index()]);
+            let event = |event: EventId| {
+                inner.model.events.find(self.machine.imported_name(&events[event.index()]))
+            };
             let theirs =
                 |t: Transition| transition((state(t.source), event(t.event), state(t.target)));
             let found = inner.transitions(wanted.iter().filter_map(|&t| theirs(t)).collect());
@@ -142,23 +156,35 @@ impl<'a> Written<'a> {
         role: Role,
         names: &[&'n str],
     ) -> FxHashMap<&'n str, Location> {
-        let wanted: FxHashSet<&str> = names.iter().copied().collect();
-        let mut best = FxHashMap::default();
+        // A name with indices is defined where the first of its stem is.
+        let stem = |name: &'n str| Some(split_indices(name).0).filter(|stem| *stem != name);
+        let wanted: [FxHashSet<&str>; 2] =
+            [names.iter().copied().collect(), names.iter().copied().filter_map(stem).collect()];
+        let mut best = [FxHashMap::default(), FxHashMap::default()];
         for (number, line) in self.statements.numbered() {
-            line.statement().for_each_name(|name, its| {
-                if let Some(&found) = wanted.get(&*line.value(name)).filter(|_| its == role) {
+            line.for_each_name(|name, its| {
+                let kind = usize::from(!line.indices(name).is_empty());
+                if let Some(&found) = wanted[kind].get(&*line.value(name)).filter(|_| its == role) {
                     let rank = match line.statement() {
                         Statement::List { kind: ListKind::States | ListKind::Events, .. } => 0,
                         Statement::List { kind: ListKind::Initial, .. }
-                        | Statement::Transition { .. } => 1,
+                        | Statement::Transition(_)
+                        | Statement::Rename(_) => 1,
                         _ => 2,
                     };
                     let place = (rank, number, name.0);
-                    best.entry(found).and_modify(|best| *best = place.min(*best)).or_insert(place);
+                    best[kind]
+                        .entry(found)
+                        .and_modify(|best| *best = place.min(*best))
+                        .or_insert(place);
                 }
             });
         }
-        best.into_iter().map(|(name, (_, line, span))| (name, Location::here(line, span))).collect()
+        let place = |&name: &&'n str| {
+            let &(_, line, span) = best[0].get(name).or_else(|| best[1].get(stem(name)?))?;
+            Some((name, Location::here(line, span)))
+        };
+        names.iter().filter_map(place).collect()
     }
 
     pub fn imported_definitions<'n>(
@@ -182,6 +208,23 @@ impl<'a> Written<'a> {
             Some((*wanted.get(&name[..])?, Location::in_file(source, place)))
         })
         .collect()
+    }
+
+    /// The imported states, or events and labels, or else variables and their symbols.
+    pub fn imported_names(self, role: Role) -> Vec<&'a str> {
+        match (self.import().map(|import| &import.content), self.imported_block()) {
+            (_, Some(Written { model, machine, .. })) => match role {
+                Role::State => machine.states.strs().collect(),
+                Role::Event => model.events.strs().chain(model.labels.strs()).collect(),
+                _ => machine.variables.names().collect(),
+            },
+            (Some(Content::Foreign(imported)), _) => match role {
+                Role::State => imported.model.states.iter().map(String::as_str).collect(),
+                Role::Event => imported.model.events.iter().map(String::as_str).collect(),
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        }
     }
 
     /// The start of what the block imports.

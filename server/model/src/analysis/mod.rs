@@ -1,23 +1,30 @@
 //! The models and diagnostics of one version of a file.
 
 mod blocks;
+mod build;
 mod file;
+mod instances;
 mod locate;
 mod plan;
 mod suspicion;
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use kso_automata::Plant;
+use kso_automata::{Budget, Plant};
 use kso_syntax::{BlockLines, Outline, Statement, Tree};
 use rustc_hash::FxHashMap;
 
 pub use self::file::model_name;
 pub use self::locate::{LocalMove, Written};
+use crate::expand::Allowance;
 use crate::importer::{Importer, Imports};
-use crate::model::Loaded;
-use crate::{Additions, Check, Diagnostic, Files, Location, Model, Statements, lower};
+use crate::logic::Variables;
+use crate::lower::Globals;
+use crate::model::Health;
+use crate::wording::show;
+use crate::{Additions, Check, Diagnostic, Files, Location, Model, Statements};
 
 pub struct Analysis {
     pub tree: Arc<Tree>,
@@ -25,18 +32,29 @@ pub struct Analysis {
     pub path: Option<PathBuf>,
     /// In the order of the file.
     pub blocks: Vec<Block>,
+    /// The `const` and `var` lines outside the blocks.
+    pub global_lines: Vec<u32>,
     pub diagnostics: Vec<Diagnostic>,
     pub additions: Additions,
-    /// The first block of each name.
+    /// Whether the budget ended, so that another attempt may find fewer errors.
+    pub was_stopped: bool,
+    globals: Globals,
+    /// The first model of each name, with its own secret.
     by_name: FxHashMap<String, usize>,
+    /// The first block that each written block of a name gives.
+    by_title: FxHashMap<String, Vec<usize>>,
     imports: Imports,
 }
 
+/// One model with its lines. A written block gives one for each member of its family, followed by
+/// one for each secret that the member's checks state.
 #[derive(Debug)]
 pub struct Block {
     /// Its place in [`Analysis::blocks`].
     pub index: usize,
-    pub lines: BlockLines,
+    /// The places of all that have these lines.
+    pub siblings: Range<usize>,
+    pub lines: Arc<BlockLines>,
     pub model: Arc<Model>,
     /// The name of a block whose errors keep this one from a verdict: its own, or a component's.
     pub blocked_by: Option<String>,
@@ -56,36 +74,41 @@ impl Block {
         self.lines.statements[check.statement as usize]
     }
 
-    pub fn check_at(&self, line: u32) -> Option<&Check> {
-        let checks = &self.model.checks;
-        checks.binary_search_by_key(&line, |check| self.line_of(check)).ok().map(|at| &checks[at])
+    /// Whether it has the secret of the `secret` lines.
+    pub fn is_primary(&self) -> bool {
+        self.model.secret_number == 0
     }
 
     /// [`Block::plant`], or what to tell the user.
     pub fn verifiable(&self) -> Result<Plant, String> {
-        let culprit = self.blocked_by.as_deref().unwrap_or_default();
-        self.plant()
-            .ok_or_else(|| format!("fix the errors in {} first", crate::wording::show(culprit)))
+        let culprit = show(self.blocked_by.as_deref().unwrap_or_default());
+        self.plant().ok_or_else(|| match self.model.health {
+            Health::Vacant => format!("{culprit} has no members"),
+            _ => format!("fix the errors in {culprit} first"),
+        })
     }
+}
+
+/// What an analysis depends on besides its text.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub path: Option<&'a Path>,
+    pub files: &'a dyn Files,
+    pub additions: &'a Additions,
+    /// For expanding templates and variables.
+    pub budget: &'a Budget,
 }
 
 impl Analysis {
     /// Takes over from `previous` every model whose lines and imports are still the same.
-    pub fn new(
-        tree: Arc<Tree>,
-        path: Option<&Path>,
-        files: &dyn Files,
-        additions: &Additions,
-        previous: Option<&Analysis>,
-    ) -> Self {
-        Self::of_outline(Outline::of(&tree), tree, path, files, additions, previous)
+    pub fn new(tree: Arc<Tree>, around: Surroundings, previous: Option<&Analysis>) -> Self {
+        Self::of_outline(Outline::of(&tree), tree, around, previous)
     }
 
     /// A quick first look, if a large block has syntax errors: such a block is left at those.
     pub fn preview(
         tree: Arc<Tree>,
-        path: Option<&Path>,
-        files: &dyn Files,
+        around: Surroundings,
         previous: Option<&Analysis>,
     ) -> Option<Self> {
         const LARGE: usize = 10_000;
@@ -99,97 +122,29 @@ impl Analysis {
                 block.statements.retain(|number| {
                     let is_bulk = matches!(
                         line(number).statement(),
-                        Statement::Transition { .. } | Statement::List { .. }
+                        Statement::Transition(_) | Statement::List { .. }
                     );
                     !is_bulk || line(number).error().is_some()
                 });
                 is_preview = true;
             }
         }
-        is_preview.then(|| {
-            Self::of_outline(outline, tree.clone(), path, files, &Additions::default(), previous)
-        })
+        is_preview.then(|| Self::of_outline(outline, tree.clone(), around, previous))
     }
 
     fn of_outline(
         outline: Outline,
         tree: Arc<Tree>,
-        path: Option<&Path>,
-        files: &dyn Files,
-        additions: &Additions,
+        around: Surroundings,
         previous: Option<&Analysis>,
     ) -> Self {
-        let mut importer = Importer::new(files, previous.map(|previous| &previous.imports));
-        let import = |block: Statements| importer.resolve(path, block);
-        let analysis = Self::build(outline, tree, path, import, additions, previous);
+        let previous = previous.filter(|previous| !previous.was_stopped);
+        let mut importer = Importer::new(around.files, previous.map(|previous| &previous.imports));
+        let import = |block: Statements, allowance: &mut Allowance| {
+            importer.resolve(around.path, block, allowance)
+        };
+        let analysis = Self::build(outline, tree, around, import, previous);
         Self { imports: importer.imports, ..analysis }
-    }
-
-    pub(crate) fn build(
-        outline: Outline,
-        tree: Arc<Tree>,
-        path: Option<&Path>,
-        mut import: impl FnMut(Statements) -> Option<Arc<Loaded>>,
-        additions: &Additions,
-        previous: Option<&Analysis>,
-    ) -> Self {
-        let blocks: Vec<_> =
-            outline.blocks.iter().map(|lines| Statements::new(&tree, lines)).collect();
-        let names: Vec<String> = blocks.iter().map(|block| block.name()).collect();
-        let mut by_name = FxHashMap::default();
-        for (index, name) in names.iter().enumerate() {
-            by_name.entry(name.clone()).or_insert(index);
-        }
-        let unchanged = |index: usize| {
-            let previous = previous.filter(|previous| previous.additions == *additions)?;
-            let old = previous.block_named(&names[index])?;
-            blocks[index].are_shared_with(previous.statements(old)).then_some(&old.model)
-        };
-
-        let mut automata: Vec<Option<Arc<Model>>> = vec![None; blocks.len()];
-        for (index, &block) in blocks.iter().enumerate().filter(|(_, b)| !b.header().is_system) {
-            let import = import(block);
-            let same_import = |old: &&Arc<Model>| {
-                let old = old.machine().and_then(|machine| machine.import.as_ref());
-                old.map(Arc::as_ptr) == import.as_ref().map(Arc::as_ptr)
-            };
-            let old = unchanged(index).filter(same_import).cloned();
-            automata[index] =
-                Some(old.unwrap_or_else(|| Arc::new(lower::automaton(block, import, additions))));
-        }
-        let automaton_names: Vec<_> = automata.iter().flatten().map(|m| m.name.clone()).collect();
-        let system = |index: usize| {
-            let block = blocks[index];
-            let find = |&name| automata[*by_name.get(&*block.get(0).value(name))?].clone();
-            let parts: Vec<_> = block.header().components.iter().map(find).collect();
-            let same_parts = |old: &&Arc<Model>| {
-                let old = old.components().iter().map(|part| Some(Arc::as_ptr(part)));
-                old.eq(parts.iter().map(|part| part.as_ref().map(Arc::as_ptr)))
-            };
-            unchanged(index).filter(same_parts).cloned().unwrap_or_else(|| {
-                let is_system = |name: &str| by_name.contains_key(name);
-                Arc::new(lower::system(block, &parts, &automaton_names, is_system, additions))
-            })
-        };
-        let models: Vec<_> = (0..blocks.len())
-            .map(|at| automata[at].clone().unwrap_or_else(|| system(at)))
-            .collect();
-
-        let blocks = outline.blocks.into_iter().zip(models).enumerate();
-        let mut analysis = Self {
-            tree,
-            path: path.map(Path::to_owned),
-            blocks: blocks
-                .map(|(index, (lines, model))| Block { index, lines, model, blocked_by: None })
-                .collect(),
-            diagnostics: Vec::new(),
-            additions: additions.clone(),
-            by_name,
-            imports: Imports::default(),
-        };
-        analysis.diagnostics = analysis.diagnose(&outline.strays).into_sorted();
-        analysis.block_faulty_models();
-        analysis
     }
 
     pub fn has_errors(&self) -> bool {
@@ -204,15 +159,75 @@ impl Analysis {
         self.by_name.get(name).map(|&index| &self.blocks[index])
     }
 
+    /// The block that has this very model, even if another has its name.
+    pub fn block_of(&self, model: &Model) -> Option<&Block> {
+        let is_it = |block: &&Block| std::ptr::eq(&*block.model, model);
+        self.block_named(&model.name).filter(is_it).or_else(|| self.blocks.iter().find(is_it))
+    }
+
+    /// All that the written blocks of this name give: for `Machine`, every `Machine[i]`.
+    pub fn titled(&self, title: &str) -> impl Iterator<Item = &Block> + use<'_> {
+        let firsts = self.by_title.get(title).into_iter().flatten();
+        firsts.flat_map(|&first| self.siblings(&self.blocks[first]))
+    }
+
+    pub fn siblings(&self, block: &Block) -> &[Block] {
+        &self.blocks[block.siblings.clone()]
+    }
+
+    /// What each written block gives.
+    pub fn written_blocks(&self) -> impl Iterator<Item = &[Block]> {
+        self.blocks.chunk_by(|a, b| a.siblings == b.siblings)
+    }
+
+    /// The checks that a written block gives, a member and then an iteration at a time.
+    pub fn checks_of<'a>(&'a self, block: &Block) -> Vec<(&'a Block, &'a Check)> {
+        let blocks = self.siblings(block).iter();
+        let mut checks: Vec<_> =
+            blocks.flat_map(|own| own.model.checks.iter().map(move |check| (own, check))).collect();
+        checks.sort_by_key(|(own, check)| (own.index - own.model.secret_number, check.rank));
+        checks
+    }
+
+    /// The same for one line.
+    pub fn checks_at(&self, line: u32) -> Vec<(&Block, &Check)> {
+        let is_check =
+            self.tree.line(line).is_some_and(|own| matches!(own.statement(), Statement::Check(_)));
+        let mut checks = self
+            .block_at(line)
+            .filter(|_| is_check)
+            .map(|block| self.checks_of(block))
+            .unwrap_or_default();
+        checks.retain(|(block, check)| block.line_of(check) == line);
+        checks
+    }
+
+    /// `Some(None)` if it has an error.
+    pub fn constant(&self, name: &str) -> Option<Option<i64>> {
+        self.globals.constants.get(name).copied()
+    }
+
+    /// Sorted.
+    pub fn constant_names(&self) -> Vec<&str> {
+        let mut names: Vec<_> = self.globals.constants.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        names
+    }
+
+    pub fn shared_variables(&self) -> &Variables {
+        &self.globals.variables
+    }
+
+    /// The first that the written block at `line` gives.
     pub fn block_at(&self, line: u32) -> Option<&Block> {
         self.block_near(line)
             .filter(|block| (block.header_line()..=block.lines.end).contains(&line))
     }
 
-    /// The last block that starts at or before `line`, or else the first.
+    /// The same for the last written block that starts at or before `line`, or else the first.
     pub fn block_near(&self, line: u32) -> Option<&Block> {
         let after = self.blocks.partition_point(|block| block.header_line() <= line);
-        self.blocks.get(after.saturating_sub(1))
+        self.blocks.get(after.saturating_sub(1)).map(|last| &self.blocks[last.siblings.start])
     }
 
     pub fn statements<'a>(&'a self, block: &'a Block) -> Statements<'a> {

@@ -23,12 +23,13 @@ impl Analysis {
             let model = &block.model;
             let checks = match asked {
                 [] => model.checks_or_defaults(has_checks),
+                _ if !block.is_primary() => Vec::new(),
                 _ if !model.has_secret() && model.checks.is_empty() => Vec::new(),
-                _ => asked.iter().map(|p| Check { statement: 0, property: p.clone() }).collect(),
+                _ => asked.iter().map(|property| Check::unwritten(property.clone())).collect(),
             };
             let strong = checks.iter().any(|check| matches!(check.property, Property::Strong(_)));
             if let Some(neutral) = model.neutral_state().filter(|_| strong) {
-                let (location, message) = (self.title(block), undefined_strong(neutral));
+                let (location, message) = (self.title(block), undefined_strong(&neutral));
                 problems.push(Diagnostic::new(
                     Severity::Error,
                     "neutral-states",

@@ -1,13 +1,13 @@
 //! Warns of models that are valid, but hardly what was meant.
 
-use kso_automata::{Automaton, EventId, StateId};
+use kso_automata::{Automaton, EventId, Plant, StateId};
 use kso_syntax::{Role, quote};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Observability;
 use crate::text::Diagnostics;
 use crate::wording::code;
-use crate::{Analysis, Block, Diagnostic, Edit, Fix, Location, Model, Severity};
+use crate::{Analysis, Block, Diagnostic, Edit, Fix, Model, Severity};
 
 /// What papers and other tools call a silent step.
 const SILENT_NAMES: [&str; 5] = ["ε", "eps", "epsilon", "τ", "tau"];
@@ -16,18 +16,24 @@ impl Analysis {
     pub(crate) fn report_suspicions(&self, all: &mut Diagnostics) {
         // Those that a system says something about, as the automaton's name and the event.
         let mut settled = FxHashSet::default();
-        for system in self.blocks.iter().filter(|block| block.model.is_system()) {
+        for system in
+            self.blocks.iter().filter(|block| block.is_primary() && block.model.is_system())
+        {
             for name in SILENT_NAMES.into_iter().filter(|name| is_said(&system.model, name)) {
                 settled.extend(system.model.components().iter().map(|part| (&part.name, name)));
             }
             self.report_lockstep(system, all);
         }
-        for block in self.blocks.iter().filter(|block| !block.model.is_system()) {
+        for block in
+            self.blocks.iter().filter(|block| block.is_primary() && !block.model.is_system())
+        {
             let model = &block.model;
             for name in SILENT_NAMES {
-                let is_settled = model.checks.is_empty() && settled.contains(&(&model.name, name));
-                if model.events.has(name) && !is_said(model, name) && !is_settled {
-                    all.push(self.seen_though_silent(block, name));
+                let is_checked =
+                    || self.siblings(block).iter().any(|own| !own.model.checks.is_empty());
+                let is_settled = || !is_checked() && settled.contains(&(&model.name, name));
+                if model.events.has(name) && !is_said(model, name) && !is_settled() {
+                    all.push(self.seen_though_silent(block, name).occurring_with(String::new()));
                 }
             }
         }
@@ -61,19 +67,14 @@ impl Analysis {
     }
 
     fn lockstep(&self, system: &Block, original: &Model, copy: &Model) -> Diagnostic {
-        let statements = self.statements(system);
-        let mut names = statements.header().components.iter();
-        let name = names.find(|&&name| statements.get(0).value(name) == copy.name);
-        let location = name.map_or_else(
-            || self.title(system),
-            |name| Location::here(system.header_line(), name.0),
-        );
+        let location = self.statements(system).component(&copy.name);
         let message = format!(
             "{} is a copy of {} with the same events, so the two move in lockstep",
             code(&copy.name),
             code(&original.name)
         );
-        let mut warning = Diagnostic::new(Severity::Warning, "lockstep", location, message);
+        let warning = Diagnostic::new(Severity::Warning, "lockstep", location, message);
+        let mut warning = warning.occurring_with(String::new());
         let title = format!("Give {} events of its own", code(&copy.name));
         warning.fixes.extend(self.own_events(system, copy).map(|edits| Fix { title, edits }));
         warning
@@ -82,19 +83,29 @@ impl Analysis {
     /// What the system says about observing an event goes for the new one too.
     fn own_events(&self, system: &Block, copy: &Model) -> Option<Vec<Edit>> {
         let block = self.block_named(&copy.name)?;
+        let indices: String =
+            copy.bindings.0.iter().map(|(index, _)| format!("[{}]", quote(index))).collect();
         let own = |event: &str| {
             let mut name = format!("{}_{event}", copy.name);
             while system.model.events.has(&name) || system.model.labels.has(&name) {
                 name.push('\'');
             }
-            quote(&name).into_owned()
+            if copy.is_member() {
+                format!("{}{indices}", quote(event))
+            } else {
+                quote(&name).into_owned()
+            }
         };
+        let mut is_possible = self.statements(block).header().from.is_none();
         let mut edits = Vec::new();
         for (block, keeps_old) in [(block, false), (system, true)] {
             for (number, line) in self.statements(block).numbered() {
-                line.statement().for_each_name(|name, role| {
+                line.for_each_name(|name, role| {
                     let event = line.value(name);
+                    is_possible &=
+                        role != Role::Event || keeps_old || line.indices(name).is_empty();
                     if role == Role::Event && copy.events.has(&event) {
+                        is_possible &= !(keeps_old && copy.is_member());
                         let old = format!("{}, ", name.0.of(line.text()));
                         let text = if keeps_old { old + &own(&event) } else { own(&event) };
                         edits.push(Edit::replace(number, name.0, text));
@@ -102,7 +113,7 @@ impl Analysis {
                 });
             }
         }
-        self.statements(block).header().from.is_none().then_some(edits)
+        is_possible.then_some(edits)
     }
 }
 
@@ -112,11 +123,9 @@ fn is_said(model: &Model, event: &str) -> bool {
 
 /// Of two automata with one alphabet, whatever their states are called.
 fn are_copies(a: &Model, b: &Model) -> bool {
-    let Some((a, b)) = a.machine().zip(b.machine()) else { return false };
+    let (Plant::Automaton(a), Plant::Automaton(b)) = (a.plant(), b.plant()) else { return false };
     let size = |of: &Automaton| (of.state_count(), of.transition_count(), of.initial().len());
-    size(&a.automaton) == size(&b.automaton)
-        && a.automaton.transition_count() > 0
-        && breadth_first(&a.automaton) == breadth_first(&b.automaton)
+    size(&a) == size(&b) && a.transition_count() > 0 && breadth_first(&a) == breadth_first(&b)
 }
 
 /// The transitions, with the states numbered in the order in which they are met.

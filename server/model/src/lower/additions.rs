@@ -6,6 +6,8 @@ pub struct Additions {
     /// States, bare or as `Automaton.state`.
     pub secret: Vec<String>,
     pub unobservable: Vec<String>,
+    /// In place of the values that the file gives them.
+    pub constants: Vec<(String, i64)>,
 }
 
 impl Additions {

@@ -1,343 +1,194 @@
-//! Builds the model of an `automaton` block, on top of what it imports.
+//! Builds the models of one member of an `automaton` block, on top of what it imports.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use kso_automata::{Automaton, EventId, Secrecy, StateId, Transition};
-use kso_syntax::{ListKind, Name, Property, Statement};
+use kso_automata::{Automaton, EventId, Plant, Secrecy, StateId};
+use kso_syntax::{Property, Statement};
 
-use super::report::{Mention, Report};
-use super::{Additions, lookalike, observability, trivial};
-use crate::model::{Content, Import, Loaded, Machine, Numbering, Observability, Shape, labelling};
+use super::base::Base;
+use super::checks::{Checks, with_stated_secrets};
+use super::context::{Context, Instance};
+use super::declarations::Declarations;
+use super::draft::Draft;
+use super::marks::{Marks, holding};
+use super::report::Report;
+use super::rules::{actions, rules};
+use super::{lookalike, observability, trivial};
+use crate::expand::{Part, Visible, declare};
+use crate::logic::{Term, Variables, shared_among};
+use crate::model::{
+    Health, Loaded, Machine, Observability, Remarks, Secret, Shape, Space, labelling,
+};
+use crate::unfold::{Sharing, explore};
 use crate::wording::code;
-use crate::{Diagnostic, Location, Model, Names, Severity, Statements};
+use crate::{Diagnostic, Location, Model, Severity};
 
-pub fn automaton(block: Statements, import: Option<Arc<Loaded>>, additions: &Additions) -> Model {
-    let (mut report, declarations) = Report::new(block);
-    let base = import.as_deref().and_then(|loaded| report_import(&mut report, loaded));
-    let mut lists = Vec::new();
-    for &index in &declarations {
-        match block.get(index).statement() {
-            Statement::List { kind, names, .. } => {
-                lists.extend(names.iter().map(|&name| (*kind, (index, name))));
-            }
-            Statement::SecretCondition(_) => misplaced_condition(&mut report, index),
-            _ => {}
-        }
-    }
-
-    let mut draft = Draft::new(base.as_ref());
-    draft.declare(&report, &lists);
-    let written = draft.read_transitions(&mut report);
-    for &(kind, mention) in &lists {
-        if kind == ListKind::Initial {
-            let state = draft.states.introduce(&mut report, mention);
-            draft.initial.push(StateId(state));
-        } else if kind.lists_events() {
-            draft.events.introduce(&mut report, mention);
-        }
-    }
-    let (states, state_ids) = draft.states.numbering.finish();
-    let (events, event_ids) = draft.events.numbering.finish();
-    let state = |number: StateId| StateId(state_ids[number.index()]);
-    let renumber = |t: Transition| Transition {
-        source: state(t.source),
-        event: EventId(event_ids[t.event.index()]),
-        target: state(t.target),
+pub fn automaton(mut context: Context, import: Option<&Arc<Loaded>>) -> Vec<Model> {
+    let declarations = Declarations::read(&mut context);
+    declarations
+        .conditions
+        .iter()
+        .for_each(|instance| misplaced_condition(&mut context.report, instance));
+    let base = import.and_then(|loaded| Base::of(&mut context, loaded, &declarations.renames));
+    let (base, globals) = (base.as_ref(), context.globals);
+    let mut variables = base.map(|base| base.variables.clone()).unwrap_or_default();
+    let is_declared = declare_all(&mut context, &declarations.variables, &mut variables);
+    let draft = Draft::read(&mut context, &declarations, base);
+    let visible = Visible {
+        own: Some(Part { states: &draft.states, variables: &variables, is_faulty: false }),
+        components: Default::default(),
+        shared: &globals.variables,
+        may_lack_variables: globals.may_lack_variables || !is_declared,
     };
+    let marks = Marks::read(&mut context, &declarations, &draft, base, &visible);
+    let checks = Checks::read(&mut context, &declarations.checks, &visible);
+    let actions = actions(&mut context, &draft, &visible);
 
-    let name = block.name();
-    let mut marks = Marks { secrecy: vec![None; states.len()], ..Marks::default() };
-    let mut observability = vec![Observability::Unsaid; events.len()];
-    let written: Vec<_> = written.into_iter().map(|(t, index)| (renumber(t), index)).collect();
-    let mut transitions: Vec<_> = written.iter().map(|&(transition, _)| transition).collect();
-    if let Some(base) = &base {
-        transitions.extend(base.automaton.transitions().map(renumber));
-        marks.inherit(base, state);
-        for (inherited, &id) in base.observability.iter().zip(&event_ids) {
-            observability[id as usize] = inherited.clone();
-        }
+    let said = observability::said(&mut context.report, &declarations);
+    let mut observability = vec![Observability::Unsaid; draft.events.len()];
+    for (event, inherited) in base.iter().flat_map(|base| base.observability.iter().enumerate()) {
+        observability[draft.event(EventId::new(event)).index()] = inherited.clone();
     }
-    marks.read(&mut report, &lists, &states);
-    for added in additions.secret_in(&name).filter_map(|name| states.find(name)) {
-        marks.secrecy[added] = Some((Secrecy::Secret, None));
-    }
-    let said = observability::said(&mut report, &declarations);
-    let own = said.iter().map(|(event, (observability, _))| (event, observability.clone()));
-    let added = additions.unobservable.iter().map(|event| (event, Observability::Hidden));
+    let own = said.iter().map(|(&event, (said, _))| (event, said.clone()));
+    let added =
+        context.additions.unobservable.iter().map(|event| (&event[..], Observability::Hidden));
     for (event, now) in own.chain(added) {
-        if let Some(event) = events.find(event) {
-            observability[event] = now;
-        }
+        draft.events.find(event).into_iter().for_each(|event| observability[event] = now.clone());
     }
+    let (labels, event_labels) = labelling(&draft.events, &observability);
 
-    let (labels, event_labels) = labelling(&events, &observability);
-    let initial = draft.initial.into_iter().map(state).collect();
-    let automaton =
-        Arc::new(Automaton::new(marks.secrecies(), event_labels, initial, &transitions));
-    let machine = Machine {
+    let mut transitions: Vec<_> = draft.written.iter().map(|&(transition, _)| transition).collect();
+    transitions.extend(
+        base.iter().flat_map(|base| base.automaton.transitions()).map(|t| draft.transition(t)),
+    );
+    let automaton = Arc::new(Automaton::new(
+        marks.of_locations(),
+        event_labels,
+        draft.initial.clone(),
+        &transitions,
+    ));
+    let [secret, nonsecret] =
+        [Secrecy::Secret, Secrecy::Nonsecret].map(|secrecy| marks.term(secrecy));
+    let terms =
+        [&secret, &nonsecret].into_iter().chain(checks.others.iter().map(|stated| &stated.term));
+    let places =
+        terms.flat_map(Term::places).chain(actions.iter().flat_map(|(action, _)| action.places()));
+    let shared = shared_among(places.cloned());
+    let shares = !shared.is_empty();
+    let has_actions = !actions.is_empty() || base.is_some_and(|base| !base.rules.is_empty());
+    let is_compound = has_actions || shares || !variables.all().is_empty();
+
+    let mut machine = Machine {
+        rules: if is_compound { rules(&draft, actions, base) } else { Vec::new() },
         reachable: automaton.reachable(),
-        states,
+        states: draft.states,
         automaton,
-        marked: marks.marked,
+        marked: marks.marked.clone(),
         lists_nonsecret: marks.lists_nonsecret,
-        written,
-        import: import.clone(),
+        written: draft.written,
+        variables,
+        nonsecret,
+        renamed: base.map(|base| base.renamed.clone()).unwrap_or_default(),
+        import: import.cloned(),
     };
-    let mut model = Model {
-        name,
-        events,
+    let unfolded =
+        is_compound.then(|| unfold(&mut context, &machine, Sharing::Alone(shared))).flatten();
+    let (space, mut alone) = unfolded
+        .unwrap_or((Space { parts: vec![None], shared: Vec::new() }, machine.automaton.clone()));
+    if !context.report.has_errors() && (is_compound || marks.has_guards()) {
+        alone = Arc::new(alone.with_secrecy(marks.of_states(
+            &mut context,
+            &space,
+            alone.state_count(),
+            shares,
+        )));
+    }
+    if let (Some(unfolded), false) = (&space.parts[0], shares) {
+        machine.reachable.fill(false);
+        unfolded.locations.iter().for_each(|location| machine.reachable[location.index()] = true);
+    }
+
+    let model = Model {
+        name: context.name.clone(),
+        bindings: context.report.family.clone(),
+        events: draft.events,
         labels,
-        checks: report.checks(&declarations),
-        observability,
-        shape: Shape::Automaton(machine),
-        diagnostics: Default::default(),
+        checks: checks.own,
+        secret_number: 0,
+        observability: observability.into(),
+        shape: Shape::Automaton(Arc::new(machine)),
+        space: Arc::new(space),
+        secret: Secret::new(secret, marks.states_a_secret(), Plant::Automaton(alone.clone())),
+        health: Health::Sound,
+        remarks: Remarks::default(),
+        remarks_on_parts: Vec::new(),
         idle_events: Vec::new(),
-        reach: Default::default(),
     };
-    report_undefined(&mut report, &model);
-    lookalike::report(&mut report, &model);
-    model.reach = trivial::reach(&report, &model);
-    model.idle_events = trivial::report(&mut report, &model, &declarations, &said);
-    model.diagnostics = report.diagnostics;
-    model
+    let others = with_stated_secrets(&mut context, &model, checks.others, |term, span, scope| {
+        scope.allowance.spend((alone.state_count() + alone.transition_count()) as u64 / 4)?;
+        let mut secrecy = vec![Secrecy::Nonsecret; alone.state_count()];
+        let secrets = holding(term, span, &model.space, alone.state_count(), scope.allowance)?;
+        secrets.into_iter().for_each(|state: StateId| secrecy[state.index()] = Secrecy::Secret);
+        Ok(Plant::Automaton(Arc::new(alone.with_secrecy(secrecy))))
+    });
+    report_undefined(&mut context.report, &model);
+    lookalike::report(&mut context.report, &model);
+    trivial::conclude(context, model, others, &declarations, &said)
 }
 
-/// What an imported file contributes.
-struct Base<'a> {
-    states: &'a [String],
-    events: &'a [String],
-    automaton: &'a Automaton,
-    marked: &'a [StateId],
-    observability: Cow<'a, [Observability]>,
-    lists_nonsecret: bool,
-}
-
-impl<'a> Base<'a> {
-    fn of(import: &'a Import) -> Option<Self> {
-        Some(match &import.content {
-            Content::Foreign(imported) => {
-                let model = &imported.model;
-                let labels = model.automaton.labels().iter();
-                Self {
-                    states: &model.states,
-                    events: &model.events,
-                    automaton: &model.automaton,
-                    marked: &model.marked,
-                    observability: labels
-                        .map(|l| l.map_or(Observability::Hidden, |_| Observability::Unsaid))
-                        .collect(),
-                    lists_nonsecret: false,
-                }
+/// Returns whether all lines that declare variables are sound.
+fn declare_all(context: &mut Context, instances: &[Instance], variables: &mut Variables) -> bool {
+    let mut is_declared = true;
+    for instance in instances {
+        let declared = context.within(instance, |scope, line| match line.statement() {
+            Statement::Variable(declaration) => {
+                declare(scope, line, declaration, variables).map(|()| line)
             }
-            Content::Block { model, .. } => {
-                let machine = model.machine()?;
-                Self {
-                    states: &machine.states,
-                    events: &model.events,
-                    automaton: &machine.automaton,
-                    marked: &machine.marked,
-                    observability: Cow::Borrowed(&model.observability),
-                    lists_nonsecret: machine.lists_nonsecret,
-                }
-            }
-        })
-    }
-}
-
-fn report_import<'a>(report: &mut Report, loaded: &'a Loaded) -> Option<Base<'a>> {
-    let from = report.block.header().from?;
-    let file = code(&report.value((0, from)));
-    let mut push = |severity, lead: &str, cause: &str, inside: Option<Location>| {
-        let place = inside.as_ref().and_then(|at| {
-            let name = at.file.as_ref()?.path.file_name()?.to_string_lossy();
-            Some(format!("{name}:{}: ", at.line + 1))
+            _ => Ok(line),
         });
-        let message = format!("{lead}{}{cause}", place.unwrap_or_default());
-        let mut diagnostic =
-            Diagnostic::new(severity, "import", Location::here(0, from.0), message);
-        diagnostic.related.extend(inside.map(|at| (at, cause.to_owned())));
-        report.push(diagnostic);
-    };
-    match &loaded.result {
-        Ok(import) => {
-            let notes = match &import.content {
-                Content::Foreign(imported) => &imported.notes[..],
-                Content::Block { .. } => &[],
-            };
-            for note in import.source.note.iter().chain(notes) {
-                push(
-                    Severity::Note,
-                    "",
-                    &note.text,
-                    Some(Location::in_file(&import.source, note.place)),
-                );
-            }
-            Base::of(import)
-        }
-        Err(failure) => {
-            let lead = format!("cannot import {file}: ");
-            push(Severity::Error, &lead, &failure.cause, failure.location.clone());
-            (report.incomplete, report.excuse_all) = (true, true);
-            None
-        }
+        is_declared &= declared.is_some_and(|line| line.error().is_none());
     }
+    is_declared
 }
 
-fn misplaced_condition(report: &mut Report, index: u32) {
-    let line = report.block.get(index);
-    let message = "a condition belongs in a system; a name with a dot goes in double quotes";
-    let location = Location::here(index, line.code());
+/// The automaton with its variables in its states, and without secrets yet.
+fn unfold(
+    context: &mut Context,
+    machine: &Machine,
+    sharing: Sharing,
+) -> Option<(Space, Arc<Automaton>)> {
+    if context.report.has_errors() {
+        return None;
+    }
+    let explored =
+        context.within(&context.header(), |scope, _| explore(&[machine], sharing, scope.allowance));
+    let part = explored?.parts.pop()?;
+    context.report.remarks.absorb(&part.remarks);
+    let steps: Vec<_> = part.steps.into_iter().map(|(step, _)| step).collect();
+    let secrecy = vec![Secrecy::Nonsecret; part.states.locations.len()];
+    let automaton =
+        Automaton::new(secrecy, machine.automaton.labels().to_vec(), part.initial, &steps);
+    Some((
+        Space { parts: vec![Some(Arc::new(part.states))], shared: Vec::new() },
+        Arc::new(automaton),
+    ))
+}
+
+fn misplaced_condition(report: &mut Report, instance: &Instance) {
+    let line = report.block.get(instance.index);
+    let message = match line.code().of(line.text()).contains('.') {
+        true => "a condition belongs in a system; a name with a dot goes in double quotes",
+        false => {
+            "an automaton's `secret` lists states, as in `secret p, q when x == 1`; a whole condition can follow `of` in a check"
+        }
+    };
+    let location = Location::here(instance.index, line.code());
     let mut error = Diagnostic::new(Severity::Error, "misplaced", location, message.to_owned());
     if let [_, name] = line.code().of(line.text()).split_whitespace().collect::<Vec<_>>()[..] {
         let quoted = format!("secret {}", kso_syntax::quote(name));
         error.offer("Put the name in quotes".to_owned(), line.code(), quoted);
     }
-    report.push(error);
-}
-
-/// States or events, under provisional numbers. Imported ones keep their own.
-struct Table<'a> {
-    numbering: Numbering<'a>,
-    /// How many are listed, if the block has a `states` (`events`) line.
-    declared: Option<usize>,
-    keyword: &'static str,
-    code: &'static str,
-}
-
-impl<'a> Table<'a> {
-    fn new(imported: &'a [String], keyword: &'static str, code: &'static str) -> Self {
-        let mut numbering = Numbering::default();
-        for name in imported {
-            numbering.add(name.into());
-        }
-        Self { numbering, declared: None, keyword, code }
-    }
-
-    #[inline]
-    fn introduce(&mut self, report: &mut Report<'a>, mention: Mention) -> u32 {
-        self.introduce_named(report, mention, report.value(mention))
-    }
-
-    #[inline]
-    fn introduce_named(
-        &mut self,
-        report: &mut Report,
-        mention: Mention,
-        name: Cow<'a, str>,
-    ) -> u32 {
-        let number = self.numbering.add(name);
-        if let Some(declared) = self.declared.filter(|&declared| number as usize >= declared) {
-            let known = self.numbering.names()[..declared].iter().map(|name| &**name);
-            let message = |name| format!("{name} is not listed in this block's `{}`", self.keyword);
-            report.unknown(self.code, mention, known, message);
-        }
-        number
-    }
-}
-
-struct Draft<'a> {
-    states: Table<'a>,
-    events: Table<'a>,
-    initial: Vec<StateId>,
-}
-
-impl<'a> Draft<'a> {
-    fn new(base: Option<&Base<'a>>) -> Self {
-        Self {
-            states: Table::new(base.map_or(&[], |base| base.states), "states", "unknown-state"),
-            events: Table::new(base.map_or(&[], |base| base.events), "events", "unknown-event"),
-            initial: base.map(|base| base.automaton.initial().to_vec()).unwrap_or_default(),
-        }
-    }
-
-    fn declare(&mut self, report: &Report<'a>, lists: &[(ListKind, Mention)]) {
-        for &(kind, mention) in lists {
-            let table = match kind {
-                ListKind::States => &mut self.states,
-                ListKind::Events => &mut self.events,
-                _ => continue,
-            };
-            table.numbering.add(report.value(mention));
-            table.declared = Some(table.numbering.names().len());
-        }
-    }
-
-    fn read_transitions(&mut self, report: &mut Report<'a>) -> Vec<(Transition, u32)> {
-        let mut written = Vec::with_capacity(report.block.numbers.len());
-        for (index, line) in report.block.indexed() {
-            let Statement::Transition { source, events, target } = line.statement() else {
-                continue;
-            };
-            let mut number = |table: &mut Table<'a>, name: Name| {
-                table.introduce_named(report, (index, name), line.value(name))
-            };
-            let source = StateId(number(&mut self.states, *source));
-            let Some(target) = *target else { continue };
-            let target = StateId(number(&mut self.states, target));
-            for &event in events {
-                let event = EventId(number(&mut self.events, event));
-                written.push((Transition { source, event, target }, index));
-            }
-        }
-        written
-    }
-}
-
-/// Which states are secret, nonsecret and marked.
-#[derive(Default)]
-struct Marks {
-    /// With the place that says so, unless it is inherited.
-    secrecy: Vec<Option<(Secrecy, Option<Mention>)>>,
-    lists_nonsecret: bool,
-    marked: Vec<StateId>,
-}
-
-impl Marks {
-    fn inherit(&mut self, base: &Base, id: impl Fn(StateId) -> StateId) {
-        self.lists_nonsecret = base.lists_nonsecret;
-        self.marked.extend(base.marked.iter().map(|&state| id(state)));
-        for state in base.automaton.states() {
-            let secrecy = base.automaton.secrecy(state);
-            if secrecy == Secrecy::Secret || (secrecy == Secrecy::Nonsecret && base.lists_nonsecret)
-            {
-                self.secrecy[id(state).index()] = Some((secrecy, None));
-            }
-        }
-    }
-
-    fn read(&mut self, report: &mut Report, lists: &[(ListKind, Mention)], states: &Names) {
-        for &(kind, mention) in lists {
-            let secrecy = match kind {
-                ListKind::Secret => Some(Secrecy::Secret),
-                ListKind::Nonsecret => Some(Secrecy::Nonsecret),
-                ListKind::Marked => None,
-                _ => continue,
-            };
-            self.lists_nonsecret |= kind == ListKind::Nonsecret;
-            let name = report.value(mention);
-            let Some(state) = states.find(&name) else {
-                let message = |name| format!("there is no state {name}");
-                report.unknown("unknown-state", mention, states.strs(), message);
-                continue;
-            };
-            match (secrecy, self.secrecy[state]) {
-                (None, _) => self.marked.push(StateId::new(state)),
-                (Some(now), Some((earlier, at))) if now != earlier => {
-                    let message = format!("{} cannot be both secret and nonsecret", code(&name));
-                    report.conflict(mention, at, message);
-                }
-                (Some(now), _) => self.secrecy[state] = Some((now, Some(mention))),
-            }
-        }
-        self.marked.sort_unstable();
-        self.marked.dedup();
-    }
-
-    fn secrecies(&self) -> Vec<Secrecy> {
-        let unlisted = if self.lists_nonsecret { Secrecy::Neutral } else { Secrecy::Nonsecret };
-        self.secrecy.iter().map(|said| said.map_or(unlisted, |(secrecy, _)| secrecy)).collect()
-    }
+    report.push_with(error, &instance.bindings);
 }
 
 fn report_undefined(report: &mut Report, model: &Model) {
@@ -346,9 +197,21 @@ fn report_undefined(report: &mut Report, model: &Model) {
     }
     // A misspelt name in `secret` or `nonsecret` leaves a state neutral by accident.
     if let Some(neutral) = model.neutral_state().filter(|_| !report.has_errors()) {
-        for check in model.checks.iter().filter(|c| matches!(c.property, Property::Strong(_))) {
-            let span = report.block.get(check.statement).code();
-            report.error("neutral-states", check.statement, span, undefined_strong(neutral));
+        let mut strong: Vec<_> = model
+            .checks
+            .iter()
+            .filter(|c| matches!(c.property, Property::Strong(_)))
+            .map(|c| c.statement)
+            .collect();
+        strong.sort_unstable();
+        strong.dedup();
+        for index in strong {
+            report.error(
+                "neutral-states",
+                index,
+                report.block.get(index).code(),
+                undefined_strong(&neutral),
+            );
         }
     }
     if model.machine().is_some_and(|machine| machine.automaton.initial().is_empty()) {

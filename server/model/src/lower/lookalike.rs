@@ -67,8 +67,8 @@ pub fn report(report: &mut Report, model: &Model) {
         }
         let mut first = FxHashMap::default();
         for (index, line) in report.block.indexed() {
-            line.statement().for_each_name(|name, its| {
-                if its == role {
+            line.for_each_name(|name, its| {
+                if its == role && line.indices(name).is_empty() {
                     first.entry(line.value(name)).or_insert((index, name.0));
                 }
             });

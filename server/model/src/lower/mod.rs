@@ -1,16 +1,29 @@
-//! From the lines of a block to its model.
+//! From the lines of a block to its models.
 
 mod additions;
 mod automaton;
+mod base;
+mod checks;
+mod context;
+mod declarations;
+mod draft;
+mod family;
+mod globals;
 mod lookalike;
+mod marks;
 mod observability;
+mod plant;
 mod report;
+mod rules;
 mod system;
 mod trivial;
 
 pub use additions::Additions;
 pub(crate) use additions::spellings;
 pub(crate) use automaton::{automaton, undefined_strong};
+pub(crate) use context::Context;
+pub(crate) use family::members;
+pub(crate) use globals::Globals;
 pub(crate) use lookalike::lookalikes;
 pub(crate) use report::syntax_error;
-pub(crate) use system::system;
+pub(crate) use system::{Lookup, system};

@@ -1,43 +1,41 @@
 //! Reads what a block says about observing its events.
 
-use kso_syntax::{ListKind, Statement};
+use std::sync::Arc;
+
+use kso_syntax::ListKind;
 use rustc_hash::FxHashMap;
 
+use super::additions::Additions;
+use super::declarations::Declarations;
 use super::report::{Mention, Report};
 use crate::model::Observability;
 use crate::wording::code;
+use crate::{Model, Names};
 
 /// By event name, with the place where it is said.
-pub type Said = FxHashMap<String, (Observability, Mention)>;
+pub type Said<'d> = FxHashMap<&'d str, (Observability, &'d Mention<'d>)>;
 
-pub fn said(report: &mut Report, declarations: &[u32]) -> Said {
+pub fn said<'d>(report: &mut Report, declarations: &'d Declarations<'d>) -> Said<'d> {
     let mut said = Said::default();
-    for &index in declarations {
-        let Statement::List { kind, names, label } = report.block.get(index).statement() else {
-            continue;
-        };
-        let observability = match (kind, label) {
+    let is_about_seeing = |kind| matches!(kind, ListKind::Observable | ListKind::Unobservable);
+    for (list, mention) in declarations.listed(is_about_seeing) {
+        let now = match (list.kind, &list.label) {
             (ListKind::Unobservable, _) => Observability::Hidden,
-            (ListKind::Observable, None) => Observability::Seen,
-            (ListKind::Observable, Some(label)) => {
-                Observability::SeenAs(report.value((index, *label)).into())
-            }
-            _ => continue,
+            (_, None) => Observability::Seen,
+            (_, Some(label)) => Observability::SeenAs(label.clone()),
         };
-        for &name in names {
-            let (mention, event) = ((index, name), report.value((index, name)));
-            match (said.get(&*event), &observability) {
-                // Statements add up: `as` says more of an event that is observable.
-                (None, _) | (Some((Observability::Seen, _)), Observability::SeenAs(_)) => {
-                    said.insert(event.into_owned(), (observability.clone(), mention));
-                }
-                (Some((Observability::SeenAs(_), _)), Observability::Seen) => {}
-                (Some((earlier, _)), _) if *earlier == observability => {}
-                (Some((earlier, at)), _) => {
-                    let (now, earlier) = (observability.describe(), earlier.describe());
-                    let message = format!("{} cannot be both {earlier} and {now}", code(&event));
-                    report.conflict(mention, Some(*at), message);
-                }
+        match (said.get(&*mention.value), &now) {
+            // Statements add up: `as` says more of an event that is observable.
+            (None, _) | (Some((Observability::Seen, _)), Observability::SeenAs(_)) => {
+                said.insert(&mention.value, (now, mention));
+            }
+            (Some((Observability::SeenAs(_), _)), Observability::Seen) => {}
+            (Some((earlier, _)), _) if *earlier == now => {}
+            (Some((earlier, at)), _) => {
+                let (now, earlier) = (now.describe(), earlier.describe());
+                let message =
+                    format!("{} cannot be both {earlier} and {now}", code(&mention.value));
+                report.conflict(mention, Some(at), message);
             }
         }
     }
@@ -52,4 +50,43 @@ impl Observability {
             Self::SeenAs(label) => format!("observable as {}", code(label)),
         }
     }
+}
+
+/// What the components say of each event, unless the system settles it.
+pub fn of_system(
+    members: &[Arc<Model>],
+    report: &mut Report,
+    events: &Names,
+    said: &Said,
+    added: &Additions,
+) -> Vec<Observability> {
+    let settled = |event: &str| match added.unobservable.iter().any(|name| name == event) {
+        true => Some(Observability::Hidden),
+        false => said.get(event).map(|(observability, _)| observability.clone()),
+    };
+    let mut heard: Vec<Option<(Observability, &str)>> = vec![None; events.len()];
+    for part in members {
+        for (event, observability) in part.events.strs().zip(part.observability.iter()) {
+            let observability = match observability {
+                Observability::Unsaid => continue,
+                Observability::SeenAs(label) if label == event => &Observability::Seen,
+                observability => observability,
+            };
+            let Some(slot) = events.find(event).map(|at| &mut heard[at]) else { continue };
+            let (earlier, other) = slot.get_or_insert_with(|| (observability.clone(), &part.name));
+            if earlier != observability && settled(event).is_none() {
+                let message = format!(
+                    "{} is {} in {} but {} in {}; settle it with an `observable` or `unobservable` line here",
+                    code(event),
+                    earlier.describe(),
+                    code(other),
+                    observability.describe(),
+                    code(&part.name),
+                );
+                report.error("conflict", 0, report.block.title().span, message);
+            }
+        }
+    }
+    let sights = events.strs().zip(heard);
+    sights.map(|(event, heard)| settled(event).or(heard.map(|h| h.0)).unwrap_or_default()).collect()
 }

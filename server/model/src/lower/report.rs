@@ -1,29 +1,50 @@
-//! Writes the diagnostics of one block.
+//! Writes the diagnostics of one model.
 
 use std::borrow::Cow;
 
-use kso_syntax::{Name, Role, Span, Statement, SyntaxError, nearest, quote, tokens};
+use kso_syntax::{Name, Role, Span, Statement, SyntaxError, tokens};
 use rustc_hash::FxHashSet;
 
-use crate::text::Diagnostics;
-use crate::wording::code;
-use crate::{Check, Diagnostic, Location, Severity, Statements};
+use crate::expand::{Bindings, Fault, Kind};
+use crate::model::{Health, Remarks};
+use crate::{Diagnostic, Location, Severity, Statements};
 
-/// A suggestion costs a pass over all names, so only the first errors of a block get one.
-const MAX_SUGGESTIONS: usize = 20;
+/// After this many faults, loops are not worth going on with.
+const MOST_FAULTS: usize = 2000;
 
-/// A statement's index, and a name on it.
-pub type Mention = (u32, Name);
+/// One of the names that a name with its indices stands for.
+#[derive(Clone)]
+pub struct Mention<'a> {
+    /// That of its statement.
+    pub index: u32,
+    pub name: Name,
+    pub value: Cow<'a, str>,
+    pub bindings: Bindings,
+}
 
 pub struct Report<'a> {
     pub block: Statements<'a>,
-    pub diagnostics: Diagnostics,
+    pub remarks: Remarks,
+    /// The indices of the member.
+    pub family: Bindings,
+    /// What is true of the block's text is said only by its first member.
+    pub is_first: bool,
     /// Anything that a broken line might have introduced: missing it is no second error.
     excused: FxHashSet<Cow<'a, str>>,
     /// A line or an import could not be read, so the model may lack anything.
     pub incomplete: bool,
     pub excuse_all: bool,
-    suggestions: usize,
+    /// It may be so without an error of its own.
+    pub is_faulty: bool,
+    faults: usize,
+    is_exhausted: bool,
+}
+
+/// The indices of a block's statements by their kind. The lines that make loops are in both.
+#[derive(Default)]
+pub struct Sorted {
+    pub transitions: Vec<u32>,
+    pub declarations: Vec<u32>,
 }
 
 pub fn syntax_error(line: u32, error: &SyntaxError) -> Diagnostic {
@@ -37,56 +58,75 @@ pub fn syntax_error(line: u32, error: &SyntaxError) -> Diagnostic {
 }
 
 impl<'a> Report<'a> {
-    /// Reports the syntax errors, and lists the statements that are neither transitions nor braces.
-    pub fn new(block: Statements<'a>) -> (Self, Vec<u32>) {
+    /// Reports the syntax errors.
+    pub fn new(block: Statements<'a>, family: Bindings, is_first: bool) -> (Self, Sorted) {
         let mut report = Self {
             block,
-            diagnostics: Diagnostics::default(),
+            remarks: Remarks::default(),
+            family,
+            is_first,
             excused: FxHashSet::default(),
             incomplete: false,
             excuse_all: false,
-            suggestions: 0,
+            is_faulty: false,
+            faults: 0,
+            is_exhausted: false,
         };
-        let mut declarations = Vec::new();
+        let mut sorted = Sorted::default();
         for (index, line) in block.indexed() {
             if let Some(error) = line.error() {
                 report.incomplete = true;
-                report.excuse_all |= index == 0;
-                report.diagnostics.push(syntax_error(index, error));
+                report.excuse_all |=
+                    index == 0 || matches!(line.statement(), Statement::Loop { .. });
+                report.push_once(syntax_error(index, error));
                 let names = tokens(line.text()).filter(|token| token.is_name());
                 report.excused.extend(names.map(|token| line.value(Name(token.span))));
             }
-            if let Statement::List { .. } | Statement::SecretCondition(_) | Statement::Check(_) =
-                line.statement()
-            {
-                declarations.push(index);
+            match line.statement() {
+                Statement::Transition(_) => sorted.transitions.push(index),
+                Statement::Loop { .. } | Statement::Close => {
+                    sorted.transitions.push(index);
+                    sorted.declarations.push(index);
+                }
+                Statement::Header(_) | Statement::Unknown => {}
+                _ => sorted.declarations.push(index),
             }
         }
-        (report, declarations)
-    }
-
-    pub fn value(&self, (index, name): Mention) -> Cow<'a, str> {
-        self.block.get(index).value(name)
-    }
-
-    pub fn checks(&self, declarations: &[u32]) -> Vec<Check> {
-        let check = |&statement: &u32| match self.block.get(statement).statement() {
-            Statement::Check(Some(property)) => {
-                Some(Check { statement, property: (**property).clone() })
-            }
-            _ => None,
-        };
-        declarations.iter().filter_map(check).collect()
+        (report, sorted)
     }
 
     pub fn has_errors(&self) -> bool {
-        !self.diagnostics.errors().is_empty()
+        self.is_faulty || !self.remarks.diagnostics.errors().is_empty()
     }
 
-    /// A broken line keeps its one error.
+    pub fn health(&self) -> Health {
+        if self.has_errors() { Health::Faulty } else { Health::Sound }
+    }
+
+    pub fn is_hopeless(&self) -> bool {
+        self.faults > MOST_FAULTS || self.is_exhausted
+    }
+
+    /// For what is the same in every member.
+    pub fn push_once(&mut self, diagnostic: Diagnostic) {
+        self.is_faulty |= diagnostic.is_error();
+        if self.is_first {
+            self.remarks.diagnostics.push(diagnostic);
+        }
+    }
+
     pub fn push(&mut self, diagnostic: Diagnostic) {
-        if self.block.get(diagnostic.location.line).error().is_none() {
-            self.diagnostics.push(diagnostic);
+        self.push_with(diagnostic, &self.family.clone());
+    }
+
+    /// A broken line keeps its one error, and a line that is repeated gets one of each kind.
+    pub fn push_with(&mut self, diagnostic: Diagnostic, bindings: &Bindings) {
+        let line = self.block.get(diagnostic.location.line);
+        if line.error().is_none() {
+            self.remarks.diagnostics.push(match bindings.0.is_empty() && !line.has_clauses() {
+                true => diagnostic,
+                false => diagnostic.occurring_with(bindings.to_string()),
+            });
         }
     }
 
@@ -98,60 +138,42 @@ impl<'a> Report<'a> {
         self.push(Diagnostic::new(Severity::Warning, code, Location::here(index, span), message));
     }
 
-    /// An error on the whole statement.
-    pub fn misplaced(&mut self, index: u32, message: &str) {
-        self.error("misplaced", index, self.block.get(index).code(), message.to_owned());
+    pub fn place(&self, mention: &Mention) -> Location {
+        Location::here(mention.index, self.block.get(mention.index).extent(mention.name))
     }
 
     /// An error that points back at the statement that it contradicts.
-    pub fn conflict(&mut self, (index, name): Mention, earlier: Option<Mention>, message: String) {
-        let location = Location::here(index, name.0);
-        let mut error = Diagnostic::new(Severity::Error, "conflict", location, message);
-        let earlier = earlier.map(|(index, name)| Location::here(index, name.0));
-        error.related.extend(earlier.map(|at| (at, "the other statement".to_owned())));
-        self.push(error);
+    pub fn conflict(&mut self, mention: &Mention, earlier: Option<&Mention>, message: String) {
+        let mut error = Diagnostic::new(Severity::Error, "conflict", self.place(mention), message);
+        error.related.extend(earlier.map(|at| (self.place(at), "the other statement".to_owned())));
+        self.push_with(error, &mention.bindings);
     }
 
-    /// An error for a name that is not among `known`; `message` gets the name.
-    pub fn unknown<'n>(
-        &mut self,
-        kind: &'static str,
-        mention: Mention,
-        known: impl IntoIterator<Item = &'n str>,
-        message: impl FnOnce(String) -> String,
-    ) {
-        let name = self.value(mention);
-        if !self.excuse_all && !self.excused.contains(&name) {
-            let location = Location::here(mention.0, mention.1.0);
-            let mut error = Diagnostic::new(Severity::Error, kind, location, message(code(&name)));
-            self.suggest(&mut error, &name, known);
-            self.push(error);
+    pub fn fault(&mut self, index: u32, fault: Fault, bindings: &Bindings) {
+        (self.is_faulty, self.faults) = (true, self.faults + 1);
+        let is_excused = match &*fault.0 {
+            Kind::Unknown { name, .. } => self.excuse_all || self.excused.contains(&name[..]),
+            Kind::Exhausted(_) => std::mem::replace(&mut self.is_exhausted, true),
+            Kind::Wrong { .. } | Kind::Excused => false,
+        };
+        if self.is_hopeless() {
+            (self.incomplete, self.excuse_all) = (true, true);
         }
+        // Where an expansion happens to end says nothing.
+        let bindings = if fault.is_final() { &Bindings::default() } else { bindings };
+        let error = fault.diagnostic(index, self.block.get(index).code()).filter(|_| !is_excused);
+        error.into_iter().for_each(|error| self.push_with(error, bindings));
     }
 
-    pub fn suggest<'n>(
-        &mut self,
-        diagnostic: &mut Diagnostic,
-        wrong: &str,
-        known: impl IntoIterator<Item = &'n str>,
-    ) {
-        self.suggestions += 1;
-        if self.suggestions <= MAX_SUGGESTIONS
-            && let Some(meant) = nearest(wrong, known)
-        {
-            diagnostic.message += &format!("; did you mean {}?", code(meant));
-            let span = diagnostic.location.span;
-            diagnostic.offer(format!("Change to {}", code(meant)), span, quote(meant));
-        }
-    }
-
-    /// The names of these statements.
-    pub fn mentions(&self, statements: impl IntoIterator<Item = u32>) -> Vec<(Mention, Role)> {
-        let mut mentions = Vec::new();
-        for index in statements {
-            let statement = self.block.get(index).statement();
-            statement.for_each_name(|name, role| mentions.push(((index, name), role)));
-        }
-        mentions
+    /// The statement could not be expanded, so its names may be missing.
+    pub fn excuse(&mut self, index: u32) {
+        let line = self.block.get(index);
+        self.incomplete = true;
+        self.excuse_all |= matches!(line.statement(), Statement::Loop { .. });
+        line.for_each_name(|name, role| {
+            if matches!(role, Role::State | Role::Event | Role::Variable | Role::Enumerator) {
+                self.excused.insert(line.value(name));
+            }
+        });
     }
 }

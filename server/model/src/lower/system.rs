@@ -1,222 +1,230 @@
-//! Builds the model of a `system` block from its components' models.
+//! Builds the models of one member of a `system` block from those of its components.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use kso_automata::{Component, Condition, EventId, StateId, System};
-use kso_syntax::{Expression, ListKind, Statement};
-use rustc_hash::FxHashMap;
+use kso_automata::{Condition, Plant, StateId, System};
+use kso_syntax::Statement;
+use rustc_hash::FxHashSet;
 
-use super::observability::{self, Said};
-use super::report::Report;
-use super::{Additions, trivial};
-use crate::model::{Composition, Machine, Observability, Shape, labelling};
+use super::checks::{Checks, with_stated_secrets};
+use super::context::{Context, Instance, mentions};
+use super::declarations::{Declarations, misplaced};
+use super::plant::{Built, build};
+use super::{observability, trivial};
+use crate::expand::{Fault, Part, Visible};
+use crate::logic::Term;
+use crate::model::{Composition, Health, Machine, Remarks, Secret, Shape, Use, labelling};
+use crate::unfold::condition;
 use crate::wording::code;
-use crate::{Model, Names, Statements};
+use crate::{Model, Names};
 
-/// `components` has the automaton of each name in the header, `None` where there is none.
-/// `automata` and `is_system` serve to say what was meant instead.
-pub fn system(
-    block: Statements,
-    components: &[Option<Arc<Model>>],
-    automata: &[String],
-    is_system: impl Fn(&str) -> bool,
-    additions: &Additions,
-) -> Model {
-    let (mut report, declarations) = Report::new(block);
-    let mut parts = Parts::default();
-    for (&name, model) in block.header().components.iter().zip(components) {
-        let value = report.value((0, name));
-        match model {
-            Some(_) if parts.index.contains_key(&*value) => {
-                let message = format!(
-                    "{} is a component twice; a second one needs its own name and its own events",
-                    code(&value)
-                );
-                report.error("duplicate", 0, name.0, message);
-            }
-            Some(model) => {
-                parts.index.insert(model.name.clone(), parts.models.len());
-                parts.models.push(model.clone());
-            }
-            None if is_system(&value) => {
-                let message = format!("{} is a system; list its automata instead", code(&value));
-                report.error("unknown-automaton", 0, name.0, message);
-            }
-            None => {
-                let known = automata.iter().map(String::as_str);
-                let message = |name| format!("there is no automaton {name}");
-                report.unknown("unknown-automaton", (0, name), known, message);
-            }
-        }
-    }
-    report.excuse_all |= components.iter().any(Option::is_none);
-    let is_whole = parts.models.iter().all(|part| part.diagnostics.errors().is_empty());
+/// Also bounds how deep systems nest.
+const MAX_SUBSYSTEMS: usize = 1000;
 
-    let mut conditions = Vec::new();
-    for (index, line) in block.indexed() {
-        match line.statement() {
-            Statement::SecretCondition(written) => {
-                conditions.push(parts.condition(&mut report, index, written));
-            }
-            Statement::List { kind: ListKind::Observable | ListKind::Unobservable, .. } => {}
-            Statement::List { kind: ListKind::Secret, .. } => report.misplaced(
-                index,
-                "a system's secret is a condition over `Automaton.state`, with `not`, `and` and `or`",
-            ),
-            Statement::List { .. } | Statement::Transition { .. } => report.misplaced(
-                index,
-                "this belongs in an automaton; a system has `secret`, `observable`, `unobservable` and `check` lines",
-            ),
-            _ => {}
-        }
-    }
-    // With `secret` lines of its own, a system takes over only the secrets that are added from outside.
-    let inherits = conditions.is_empty();
-    for (component, (name, machine)) in parts.machines().enumerate() {
-        let automaton = &machine.automaton;
-        let mut states: Vec<StateId> = match inherits {
-            true => automaton.states().filter(|&state| automaton.is_secret(state)).collect(),
-            false => {
-                let added = additions.secret_in(name).filter_map(|name| machine.states.find(name));
-                added.map(StateId::new).collect()
-            }
-        };
-        states.sort_unstable();
-        conditions.extend((!states.is_empty()).then_some(Condition::In { component, states }));
-    }
+/// What a name in the header of a system leads to.
+pub enum Lookup {
+    Found(Arc<Model>),
+    /// A system that this one is part of.
+    Circular,
+    /// It may be a member of a family that has errors.
+    Excused,
+    Missing,
+}
 
-    let events: Names = parts.models.iter().flat_map(|part| part.events.strs()).collect();
-    let said = observability::said(&mut report, &declarations);
-    let observability = parts.observability(&mut report, &events, &said, additions);
+/// `known` serves to say what was meant instead.
+pub fn system(mut context: Context, find: &dyn Fn(&str) -> Lookup, known: &[String]) -> Vec<Model> {
+    let composition = compose(&mut context, find, known);
+    let Composition { members, components, .. } = &composition;
+    let transitions = std::mem::take(&mut context.sorted.transitions);
+    context.walk(&transitions, &mut |report, _, index, _| {
+        let line = report.block.get(index);
+        Err(Fault::wrong(
+            "misplaced",
+            line.code(),
+            misplaced(line.statement(), true, false).unwrap_or_default(),
+        ))
+    });
+    let declarations = Declarations::read(&mut context);
+
+    let parts = components.iter().enumerate().filter_map(|(number, model)| {
+        let Machine { states, variables, .. } = model.machine()?;
+        Some((
+            &model.name[..],
+            (number, Part { states, variables, is_faulty: model.health != Health::Sound }),
+        ))
+    });
+    let globals = context.globals;
+    let visible = Visible {
+        own: None,
+        components: parts.collect(),
+        shared: &globals.variables,
+        may_lack_variables: globals.may_lack_variables,
+    };
+    let alternatives = secret(&mut context, &declarations.conditions, &composition, &visible);
+    let checks = Checks::read(&mut context, &declarations.checks, &visible);
+
+    let events: Names = components.iter().flat_map(|part| part.events.strs()).collect();
+    let said = observability::said(&mut context.report, &declarations);
+    let observability =
+        observability::of_system(members, &mut context.report, &events, &said, context.additions);
     let (labels, event_labels) = labelling(&events, &observability);
-    let components =
-        parts.models.iter().zip(parts.machines()).map(|(part, (_, machine))| Component {
-            automaton: machine.automaton.clone(),
-            events: part
-                .events
-                .strs()
-                .filter_map(|name| events.find(name))
-                .map(EventId::new)
-                .collect(),
-        });
-    let has_secret = !conditions.is_empty();
-    let secret = Condition::Any(conditions);
-    let system =
-        Arc::new(System { components: components.collect(), labels: event_labels, secret });
-    let composition =
-        Composition { components: parts.models, system, has_secret, product: OnceLock::new() };
-    let mut model = Model {
-        name: block.name(),
+
+    // Their errors stop this system too, and are no fault of its own.
+    let is_whole = members.iter().all(|member| member.health == Health::Sound);
+    context.report.is_faulty |= !is_whole;
+    let terms =
+        alternatives.iter().map(|it| &it.0).chain(checks.others.iter().map(|stated| &stated.term));
+    let built = (!context.report.has_errors()).then(|| {
+        let read = terms.flat_map(Term::places).cloned().collect();
+        context.within(&context.header(), |scope, _| {
+            build(components, &events, event_labels.clone(), read, scope.allowance)
+        })
+    });
+    let Built { mut system, space, remarks } =
+        built.flatten().unwrap_or_else(|| Built::without_states(components, event_labels));
+    context.report.is_faulty |= remarks.iter().any(|(_, own)| !own.diagnostics.errors().is_empty());
+    let mut conditions = Vec::new();
+    for (term, instance) in alternatives.iter().filter(|(term, _)| *term != Term::Truth(false)) {
+        if !context.report.has_errors() {
+            conditions.extend(context.within(instance, |scope, line| {
+                condition(term, line.code(), &space, &system.components, scope.allowance)
+            }));
+        }
+    }
+    system.secret = Condition::Any(conditions);
+
+    let system = Arc::new(system);
+    let is_stated = !alternatives.is_empty();
+    let secret = Term::any(alternatives.into_iter().map(|(term, _)| term));
+    let model = Model {
+        name: context.name.clone(),
+        bindings: context.report.family.clone(),
         events,
         labels,
-        checks: report.checks(&declarations),
-        observability,
-        shape: Shape::System(composition),
-        diagnostics: Default::default(),
+        checks: checks.own,
+        secret_number: 0,
+        observability: observability.into(),
+        shape: Shape::System(Arc::new(composition)),
+        space: Arc::new(space),
+        secret: Secret::new(secret, is_stated, Plant::System(system.clone())),
+        health: Health::Sound,
+        remarks: Remarks::default(),
+        remarks_on_parts: remarks,
         idle_events: Vec::new(),
-        reach: Default::default(),
     };
-    if is_whole {
-        model.reach = trivial::reach(&report, &model);
-        model.idle_events = trivial::report(&mut report, &model, &declarations, &said);
-    }
-    model.diagnostics = report.diagnostics;
-    model
+    let others = with_stated_secrets(&mut context, &model, checks.others, |term, span, scope| {
+        scope
+            .allowance
+            .spend(system.components.iter().map(|part| 1 + part.events.len() as u64 / 8).sum())?;
+        let secret = condition(term, span, &model.space, &system.components, scope.allowance)?;
+        Ok(Plant::System(Arc::new(System { secret, ..(*system).clone() })))
+    });
+    trivial::conclude(context, model, others, &declarations, &said)
 }
 
-#[derive(Default)]
-struct Parts {
-    models: Vec<Arc<Model>>,
-    index: FxHashMap<String, usize>,
-}
-
-impl Parts {
-    fn machines(&self) -> impl Iterator<Item = (&str, &Machine)> {
-        self.models.iter().filter_map(|model| Some((&model.name[..], model.machine()?)))
-    }
-
-    fn condition(&self, report: &mut Report, index: u32, written: &Expression) -> Condition {
-        let mut each = |parts: &[Expression]| -> Vec<Condition> {
-            parts.iter().map(|part| self.condition(report, index, part)).collect()
-        };
-        match written {
-            Expression::All(parts) | Expression::Any(parts) if parts.len() == 1 => {
-                self.condition(report, index, &parts[0])
+fn compose(context: &mut Context, find: &dyn Fn(&str) -> Lookup, known: &[String]) -> Composition {
+    let (names, header) = (&context.report.block.header().components, context.header());
+    let mentions = context.within(&header, |scope, line| mentions(scope, 0, line, names));
+    let (members, components, subsystems) = Default::default();
+    let mut all = Composition { members, components, subsystems, is_complete: mentions.is_some() };
+    let mut met = FxHashSet::default();
+    for mention in mentions.iter().flatten() {
+        let (span, name) = (context.report.place(mention).span, code(&mention.value));
+        let member = match find(&mention.value) {
+            Lookup::Found(member)
+                if member.dependencies().count() - member.components().len() < MAX_SUBSYSTEMS =>
+            {
+                member
             }
-            Expression::All(parts) => Condition::All(each(parts)),
-            Expression::Any(parts) => Condition::Any(each(parts)),
-            Expression::Not(inner) => {
-                Condition::Not(Box::new(self.condition(report, index, inner)))
-            }
-            Expression::In { automaton, state } => {
-                self.atom(report, index, *automaton, *state).unwrap_or(Condition::Any(Vec::new()))
-            }
-        }
-    }
-
-    fn atom(
-        &self,
-        report: &mut Report,
-        index: u32,
-        automaton: kso_syntax::Name,
-        state: Option<kso_syntax::Name>,
-    ) -> Option<Condition> {
-        let Some(&component) = self.index.get(&*report.value((index, automaton))) else {
-            let known = self.models.iter().map(|model| &model.name[..]);
-            let message = |name| format!("{name} is not a component of this system");
-            report.unknown("unknown-automaton", (index, automaton), known, message);
-            return None;
-        };
-        let (model, mention) = (&self.models[component], (index, state?));
-        let states = &model.machine()?.states;
-        let found = states.find(&report.value(mention));
-        // A component with errors may lack the state because of them, and stops the system anyway.
-        if found.is_none() && model.diagnostics.errors().is_empty() {
-            let message = |name| format!("{} has no state {name}", code(&model.name));
-            report.unknown("unknown-state", mention, states.strs(), message);
-        }
-        Some(Condition::In { component, states: vec![StateId::new(found?)] })
-    }
-
-    /// What the components say of each event, unless the system settles it.
-    fn observability(
-        &self,
-        report: &mut Report,
-        events: &Names,
-        said: &Said,
-        added: &Additions,
-    ) -> Vec<Observability> {
-        let settled = |event: &str| match added.unobservable.iter().any(|name| name == event) {
-            true => Some(Observability::Hidden),
-            false => said.get(event).map(|(observability, _)| observability.clone()),
-        };
-        let mut heard: Vec<Option<(Observability, &str)>> = vec![None; events.len()];
-        for part in &self.models {
-            for (event, observability) in part.events.strs().zip(&part.observability) {
-                let observability = match observability {
-                    Observability::Unsaid => continue,
-                    Observability::SeenAs(label) if label == event => &Observability::Seen,
-                    observability => observability,
-                };
-                let Some(slot) = events.find(event).map(|at| &mut heard[at]) else { continue };
-                let (earlier, other) =
-                    slot.get_or_insert_with(|| (observability.clone(), &part.name));
-                if earlier != observability && settled(event).is_none() {
-                    let message = format!(
-                        "{} is {} in {} but {} in {}; settle it with an `observable` or `unobservable` line here",
-                        code(event),
-                        earlier.describe(),
-                        code(other),
-                        observability.describe(),
-                        code(&part.name),
-                    );
-                    report.error("conflict", 0, report.block.title().span, message);
+            found => {
+                match found {
+                    Lookup::Found(_) => context.report.error(
+                        "too-large",
+                        0,
+                        span,
+                        format!("{name} has too many systems within it"),
+                    ),
+                    Lookup::Circular => context.report.error(
+                        "cycle",
+                        0,
+                        span,
+                        format!("{name} would be a part of itself"),
+                    ),
+                    Lookup::Excused => context.report.is_faulty = true,
+                    Lookup::Missing => {
+                        let message = |name| format!("there is no automaton {name}");
+                        context.unknown(
+                            "unknown-automaton",
+                            mention,
+                            known.iter().map(String::as_str),
+                            message,
+                        );
+                    }
                 }
+                all.is_complete = false;
+                continue;
             }
+        };
+        let own =
+            if member.is_system() { member.components() } else { std::slice::from_ref(&member) };
+        if let Some(twice) = own.iter().find(|part| !met.insert(part.name.clone())) {
+            let message = format!(
+                "{} is a component twice; for several alike, make it a family whose events have an index, like `M[i in 1..2]`",
+                code(&twice.name)
+            );
+            context.report.error("duplicate", 0, span, message);
+            all.is_complete = false;
+            continue;
         }
-        let sights = events.strs().zip(heard);
-        sights
-            .map(|(event, heard)| settled(event).or(heard.map(|h| h.0)).unwrap_or_default())
-            .collect()
+        all.components.extend(own.iter().cloned());
+        let within = [&member].into_iter().chain(member.dependencies());
+        all.subsystems.extend(within.filter(|model| model.is_system()).cloned());
+        all.members.push(member);
     }
+    if all.components.is_empty() && all.is_complete && !context.report.has_errors() {
+        let message = format!("{} has no components, as its ranges are empty", code(&context.name));
+        context.report.error("unknown-automaton", 0, context.report.block.title().span, message);
+    }
+    context.report.excuse_all |= !all.is_complete;
+    all
+}
+
+/// The alternatives of the secret, each with the line to blame for it.
+fn secret(
+    context: &mut Context,
+    lines: &[Instance],
+    composition: &Composition,
+    visible: &Visible,
+) -> Vec<(Term, Instance)> {
+    let mut alternatives = Vec::new();
+    for instance in lines {
+        let Statement::SecretCondition(written) =
+            context.report.block.get(instance.index).statement()
+        else {
+            continue;
+        };
+        let term = context.guard(instance, visible).and_then(|guard| match guard {
+            Term::Truth(false) => Some(guard),
+            _ => Some(Term::all([guard, context.condition(instance, visible, written)?])),
+        });
+        context.report.remarks.note(instance.index, Use::Active);
+        alternatives.extend(term.map(|term| (term, instance.clone())));
+    }
+    // With `secret` lines of its own, a system takes over only the secrets that are added from outside.
+    let mut first = 0;
+    for member in &composition.members {
+        if lines.is_empty() && member.has_secret() {
+            alternatives.push((member.secret.term.moved(&|part| first + part), context.header()));
+        }
+        first += member.parts().len();
+    }
+    for (part, model) in composition.components.iter().enumerate().filter(|_| !lines.is_empty()) {
+        let added = context
+            .additions
+            .secret_in(&model.name)
+            .filter_map(|name| model.machine()?.states.find(name));
+        let term = Term::at(part, added.map(StateId::new));
+        alternatives.extend((term != Term::Truth(false)).then(|| (term, context.header())));
+    }
+    alternatives
 }

@@ -2,15 +2,19 @@
 
 use std::time::Duration;
 
-use kso_automata::{Budget, Condition, EventId, StateId};
-use kso_syntax::{ListKind, Property, Role, Statement, nearest, quote};
+use kso_automata::{Budget, EventId, Plant, StateId};
+use kso_syntax::{ListKind, Property, Role, nearest, quote};
 use kso_verify::{Notion, reaches_secret};
 
+use super::context::Context;
+use super::declarations::Declarations;
 use super::observability::Said;
 use super::report::Report;
-use crate::model::{Composition, Machine, Observability, SecretReach, Shape};
+use crate::expand::Bindings;
+use crate::logic::Term;
+use crate::model::{Machine, Observability, SecretReach};
 use crate::wording::code;
-use crate::{Diagnostic, Edit, Fix, Location, Model, Severity};
+use crate::{Check, Diagnostic, Edit, Fix, Location, Model, Severity};
 
 /// How much of a system is explored in search of its secret. It is memory and not time, so that
 /// the warning is the same on every machine.
@@ -19,71 +23,89 @@ const EXPLORATION_BYTES: usize = 2 << 20;
 /// Each costs a pass over the model, so only this many states are suspected of a typing slip.
 const SUSPECTS: usize = 8;
 
-pub fn reach(report: &Report, model: &Model) -> SecretReach {
-    if report.has_errors() || !model.has_secret() {
+/// A member's models, with all that there is to say of them.
+pub fn conclude(
+    mut context: Context,
+    own: Model,
+    others: Vec<Model>,
+    declarations: &Declarations,
+    said: &Said,
+) -> Vec<Model> {
+    let mut models: Vec<_> = [own].into_iter().chain(others).collect();
+    if !context.report.has_errors() {
+        // Many secrets share the effort.
+        let bytes = EXPLORATION_BYTES / models.len().div_ceil(4).min(32);
+        for model in &mut models {
+            model.secret.reach = reach(model, &Budget::new(Duration::MAX, bytes));
+            report_checks(&mut context.report, model);
+        }
+        let own = &mut models[0];
+        if !own.has_secret() && !own.checks.is_empty() {
+            let message =
+                format!("{} has no secret, so every check holds trivially", code(&own.name));
+            context.report.warning("no-secret", 0, context.report.block.title().span, message);
+        }
+        match own.machine() {
+            Some(machine) => report_automaton(&mut context.report, machine, declarations),
+            None => report_system(&mut context.report, own, declarations),
+        }
+        own.idle_events = idle_events(&mut context, own, said);
+    }
+    models.iter_mut().for_each(|model| model.health = context.report.health());
+    models[0].remarks = context.report.remarks;
+    models
+}
+
+fn reach(model: &Model, budget: &Budget) -> SecretReach {
+    if !model.has_secret() {
         return SecretReach::default();
     }
-    let budget = Budget::new(Duration::MAX, EXPLORATION_BYTES);
-    let look = |notion| reaches_secret(&model.plant(), notion, &budget).ok();
-    let ever = match model.machine() {
-        Some(Machine { automaton, reachable, .. }) => {
-            Some(automaton.states().any(|q| automaton.is_secret(q) && reachable[q.index()]))
+    let look = |notion| reaches_secret(&model.secret.plant, notion, budget).ok();
+    let ever = match (&model.secret.plant, model.machine()) {
+        (Plant::Automaton(own), Some(machine)) => {
+            // All states that unfolding finds are reached.
+            let is_reached = |q: StateId| model.is_compound() || machine.reachable[q.index()];
+            Some(own.states().any(|state| own.is_secret(state) && is_reached(state)))
         }
-        None => look(Notion::Weak),
+        _ => look(Notion::Weak),
     };
     SecretReach { ever, at_start: look(Notion::Initial) }
 }
 
-/// Returns the warnings for idle events, which a system that shares them may yet excuse.
-pub fn report(
-    report: &mut Report,
-    model: &Model,
-    declarations: &[u32],
-    said: &Said,
-) -> Vec<(EventId, Diagnostic)> {
-    if report.has_errors() {
-        return Vec::new();
+fn report_checks(report: &mut Report, model: &Model) {
+    let SecretReach { ever, at_start } = model.secret.reach;
+    for Check { statement, property, bindings, of, .. } in &model.checks {
+        let (kind, cause) = if of.is_some() && ever == Some(false) {
+            ("unreachable-secret", "no state with this condition can be reached")
+        } else if *property == Property::Initial && at_start == Some(false) {
+            ("no-secret", "no initial state is secret")
+        } else {
+            continue;
+        };
+        let location = Location::here(*statement, report.block.get(*statement).code());
+        let message = format!("{cause}, so this check holds trivially");
+        let bindings = Bindings([&model.bindings.0[..], &bindings.0].concat());
+        report.push_with(Diagnostic::new(Severity::Warning, kind, location, message), &bindings);
     }
-    if !model.has_secret() && !model.checks.is_empty() {
-        let message =
-            format!("{} has no secret, so every check holds trivially", code(&model.name));
-        report.warning("no-secret", 0, report.block.title().span, message);
-    }
-    match &model.shape {
-        Shape::Automaton(machine) => report_automaton(report, machine, declarations),
-        Shape::System(composition) => report_system(report, model, composition, declarations),
-    }
-    if model.reach.at_start == Some(false) {
-        for check in model.checks.iter().filter(|check| check.property == Property::Initial) {
-            let message = "no initial state is secret, so this check holds trivially".to_owned();
-            let span = report.block.get(check.statement).code();
-            report.warning("no-secret", check.statement, span, message);
-        }
-    }
-    idle_events(report, model, said)
 }
 
-fn report_automaton(report: &mut Report, machine: &Machine, declarations: &[u32]) {
-    let block = report.block;
-    let is_secret_list = |&index: &u32| {
-        matches!(block.get(index).statement(), Statement::List { kind: ListKind::Secret, .. })
-    };
-    let automaton = &machine.automaton;
+fn report_automaton(report: &mut Report, machine: &Machine, declarations: &Declarations) {
+    let (block, automaton) = (report.block, &machine.automaton);
     let mut unreported: Vec<bool> = automaton
         .states()
         .map(|q| automaton.is_secret(q) && !machine.reachable[q.index()])
         .collect();
-    let mut unreachable = Vec::new();
-    for (mention, _) in report.mentions(declarations.iter().copied().filter(is_secret_list)) {
-        let state = machine.states.find(&report.value(mention));
+    let (mut unreachable, family) = (Vec::new(), report.family.clone());
+    for (_, mention) in declarations.listed(|kind| kind == ListKind::Secret) {
+        let state = machine.states.find(&mention.value);
         let state = state.filter(|&state| std::mem::take(&mut unreported[state]));
-        unreachable.extend(state.map(|state| (state, Location::here(mention.0, mention.1.0))));
+        unreachable.extend(state.map(|state| (state, report.place(mention), &mention.bindings)));
     }
     // These were imported, or added on the command line.
     let rest = (0..unreported.len()).filter(|&state| unreported[state]);
-    unreachable.extend(rest.map(|state| (state, Location::here(0, block.title().span))));
+    unreachable.extend(rest.map(|state| (state, Location::here(0, block.title().span), &family)));
 
-    for (rank, (state, location)) in unreachable.into_iter().enumerate() {
+    for (rank, (state, location, bindings)) in unreachable.into_iter().enumerate() {
         let message =
             format!("the secret state {} cannot be reached", code(&machine.states[state]));
         let mut warning =
@@ -94,7 +116,7 @@ fn report_automaton(report: &mut Report, machine: &Machine, declarations: &[u32]
             offer_merge(report, &mut warning, reached, missed);
             offer_merge(report, &mut warning, missed, reached);
         }
-        report.push(warning);
+        report.push_with(warning, bindings);
     }
 }
 
@@ -123,85 +145,89 @@ fn typing_slip(machine: &Machine, state: StateId) -> Option<(&str, &str)> {
 
 /// Offers to spell the state `wrong` as `right` throughout the block.
 fn offer_merge(report: &Report, warning: &mut Diagnostic, wrong: &str, right: &str) {
-    let mentions = report.mentions(0..report.block.numbers.len() as u32).into_iter();
-    let mentions = mentions.filter(|&(at, role)| role == Role::State && report.value(at) == wrong);
-    let edits: Vec<_> =
-        mentions.map(|((index, name), _)| Edit::replace(index, name.0, quote(right))).collect();
+    let mut edits = Vec::new();
+    for (index, line) in report.block.indexed() {
+        line.for_each_name(|name, role| {
+            if role == Role::State && line.value(name) == wrong && line.indices(name).is_empty() {
+                edits.push(Edit::replace(index, name.0, quote(right)));
+            }
+        });
+    }
     if !edits.is_empty() && report.block.header().from.is_none() {
         let title = format!("Change {} to {}", code(wrong), code(right));
         warning.fixes.push(Fix { title, edits });
     }
 }
 
-fn report_system(
-    report: &mut Report,
-    model: &Model,
-    composition: &Composition,
-    declarations: &[u32],
-) {
+fn report_system(report: &mut Report, model: &Model, declarations: &Declarations) {
     let block = report.block;
-    if model.reach.ever == Some(false) {
-        let is_condition =
-            |&index: &u32| matches!(block.get(index).statement(), Statement::SecretCondition(_));
-        let (index, span) = match declarations.iter().copied().find(is_condition) {
-            Some(index) => (index, block.get(index).code()),
-            None => (0, block.title().span),
-        };
-        let hint = slip_in(model, &composition.system.secret).unwrap_or_default();
-        let message = format!("no secret state of this system can be reached{hint}");
+    if model.secret.reach.ever == Some(false) {
+        let first =
+            declarations.conditions.first().map(|line| (line.index, block.get(line.index).code()));
+        let (index, span) = first.unwrap_or((0, block.title().span));
+        let hint = model
+            .secret
+            .term
+            .leaves()
+            .into_iter()
+            .take(SUSPECTS)
+            .find_map(|leaf| slip_in(model, leaf));
+        let message =
+            format!("no secret state of this system can be reached{}", hint.unwrap_or_default());
         report.warning("unreachable-secret", index, span, message);
     }
-    for (part, name) in composition.components.iter().zip(&block.header().components) {
-        if part.neutral_state().is_some() {
-            let message = format!(
-                "a system has no neutral states: those of {} count as nonsecret here",
-                code(&part.name)
-            );
-            report.warning("neutral-states", 0, name.0, message);
-        }
+    if let Some(part) = model.components().iter().find(|part| part.neutral_state().is_some()) {
+        let message = format!(
+            "a system has no neutral states: those of {} count as nonsecret here",
+            code(&part.name)
+        );
+        report.warning("neutral-states", 0, block.component(&part.name).span, message);
     }
 }
 
-/// The end of a message that names a typing slip behind one of the states of `condition`.
-fn slip_in(system: &Model, condition: &Condition) -> Option<String> {
-    match condition {
-        Condition::In { component, states } => {
-            let part = &system.components()[*component];
-            let machine = part.machine()?;
-            let missed = states.iter().find(|state| !machine.reachable[state.index()])?;
-            let (reached, missed) = typing_slip(machine, *missed)?;
-            let [missed, reached, part] = [missed, reached, &part.name].map(code);
-            Some(format!("; did you mean {missed} for {reached} in {part}?"))
-        }
-        Condition::Not(_) => None,
-        Condition::All(parts) | Condition::Any(parts) => {
-            parts.iter().take(SUSPECTS).find_map(|part| slip_in(system, part))
-        }
-    }
+/// The end of a message that names a typing slip behind a state of a system's secret.
+fn slip_in(system: &Model, leaf: &Term) -> Option<String> {
+    let Term::In { part, locations } = leaf else { return None };
+    let part = &system.components()[*part];
+    let machine = part.machine()?;
+    let missed = locations.iter().find(|state| !machine.reachable[state.index()])?;
+    let (reached, missed) = typing_slip(machine, *missed)?;
+    let [missed, reached, part] = [missed, reached, &part.name].map(code);
+    Some(format!("; did you mean {missed} for {reached} in {part}?"))
 }
 
-fn idle_events(report: &mut Report, model: &Model, said: &Said) -> Vec<(EventId, Diagnostic)> {
+/// Returns the warnings that a system which shares the event may yet excuse.
+fn idle_events(context: &mut Context, model: &Model, said: &Said) -> Vec<(EventId, Diagnostic)> {
     if said.is_empty() {
         return Vec::new();
     }
     let used = model.used_events();
-    let mut said: Vec<_> = said.iter().collect();
-    said.sort_by_key(|(_, (_, (index, name)))| (*index, name.0));
+    let mut said: Vec<_> = said.values().collect();
+    said.sort_by_key(|(_, mention)| (mention.index, mention.name.0, &mention.value));
     let mut idle = Vec::new();
-    for (name, (observability, (index, spelt))) in said {
-        let event = model.events.find(name);
+    for (observability, mention) in said {
+        let event = model.events.find(&mention.value);
         if event.is_some_and(|event| used[event]) {
             continue;
         }
         let kind = if *observability == Observability::Hidden { "hidden" } else { "observable" };
-        let message = format!("no transition uses the {kind} event {}", code(name));
-        let location = Location::here(*index, spelt.0);
-        let mut warning = Diagnostic::new(Severity::Warning, "unused-event", location, message);
-        let known = model.events.strs().zip(&used).filter(|(_, used)| **used);
-        report.suggest(&mut warning, name, known.map(|(name, _)| name));
+        let message = |name| format!("no transition uses the {kind} event {name}");
+        let known = model.events.strs().zip(&used).filter(|(_, used)| **used).map(|(name, _)| name);
+        let line = context.report.block.get(mention.index);
+        let fault = context.scope.unknown(
+            "unused-event",
+            line,
+            mention.name,
+            &mention.value,
+            known,
+            message,
+        );
+        let Some(mut warning) = fault.diagnostic(mention.index, line.code()) else { continue };
+        warning.severity = Severity::Warning;
+        let warning = warning.occurring_with(mention.bindings.to_string());
         match event {
             Some(event) if !model.is_system() => idle.push((EventId::new(event), warning)),
-            _ => report.push(warning),
+            _ => context.report.push(warning),
         }
     }
     idle

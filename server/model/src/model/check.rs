@@ -1,16 +1,31 @@
 //! What is asked of a model.
 
+use std::sync::Arc;
+
 use kso_syntax::{Bound, Property};
 use kso_verify::{INFINITY, Notion};
+
+use crate::expand::Bindings;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Check {
     /// An index into the block's statements; the header's for a check that is not written there.
     pub statement: u32,
     pub property: Property,
+    /// Its place among the checks of its member, whichever secret they are about.
+    pub rank: u32,
+    /// The indices of the loops that it is in.
+    pub bindings: Bindings,
+    /// What follows `of`, as written.
+    pub of: Option<Arc<str>>,
 }
 
 impl Check {
+    /// One that the file does not have.
+    pub fn unwritten(property: Property) -> Self {
+        Self { statement: 0, property, rank: 0, bindings: Bindings::default(), of: None }
+    }
+
     pub fn notion(&self) -> Notion {
         match self.property {
             Property::Weak(_) | Property::Current => Notion::Weak,

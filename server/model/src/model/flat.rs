@@ -1,13 +1,16 @@
 //! A model as one automaton, whether it is written as one or composed.
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use kso_automata::{
-    Automaton, Budget, NamedAutomaton, Product, Secrecy, Size, StateId, Stop, compose,
+    Automaton, Budget, NamedAutomaton, Plant, Product, Secrecy, Size, StateId, Stop, compose,
 };
 use kso_verify::Run;
 use rustc_hash::FxHashSet;
 
 use crate::Model;
-use crate::model::Shape;
+use crate::logic::{Place, Slot, Variable};
 
 #[derive(Clone, Copy)]
 pub struct Flat<'a> {
@@ -16,24 +19,57 @@ pub struct Flat<'a> {
     product: Option<&'a Product>,
 }
 
+/// A variable, and the values that it takes, in order.
+pub type Reached = (Arc<Variable>, Vec<i64>);
+
 impl Model {
     /// Composes a system once, and keeps the product.
     pub fn flat(&self, budget: &Budget) -> Result<Flat<'_>, Stop> {
-        Ok(match &self.shape {
-            Shape::Automaton(machine) => {
-                Flat { model: self, automaton: &machine.automaton, product: None }
-            }
-            Shape::System(composition) => {
-                let product = match composition.product.get() {
+        Ok(match &self.secret.plant {
+            Plant::Automaton(automaton) => Flat { model: self, automaton, product: None },
+            Plant::System(system) => {
+                let product = match self.secret.product.get() {
                     Some(product) => product,
                     None => {
-                        let product = compose(&composition.system, budget)?;
-                        composition.product.get_or_init(|| product)
+                        let product = compose(system, budget)?;
+                        self.secret.product.get_or_init(|| product)
                     }
                 };
                 Flat { model: self, automaton: &product.automaton, product: Some(product) }
             }
         })
+    }
+
+    /// The values that each variable of these has in the states that can be reached.
+    pub fn values_reached(
+        &self,
+        is_wanted: impl Fn(Option<&Model>, &str) -> bool,
+        budget: &Budget,
+    ) -> Result<Vec<Reached>, Stop> {
+        let mut found = Vec::new();
+        for Place { slot, variable } in self.places(is_wanted) {
+            budget.check()?;
+            let (flat, holder) = (self.flat(budget)?, self.space.holder(slot));
+            let own = |state| flat.product.map_or(state, |product| product.tuple(state)[holder]);
+            let codes =
+                flat.automaton.states().filter_map(|state| self.space.code(slot, own(state)));
+            found.push((variable, Vec::from_iter(codes.collect::<BTreeSet<_>>())));
+        }
+        Ok(found)
+    }
+
+    /// `is_wanted` gets a variable's automaton, unless it is shared, and its name.
+    pub fn has_variable(&self, is_wanted: impl Fn(Option<&Model>, &str) -> bool) -> bool {
+        !self.places(is_wanted).is_empty()
+    }
+
+    fn places(&self, is_wanted: impl Fn(Option<&Model>, &str) -> bool) -> Vec<Place> {
+        let (parts, components) =
+            (self.parts(), 0..self.space.parts.len() + self.space.shared.len());
+        let owner =
+            |slot| if let Slot::Local { part, .. } = slot { Some(parts[part].0) } else { None };
+        let all = components.flat_map(|at| self.space.places_of(at));
+        all.filter(|place| is_wanted(owner(place.slot), &place.variable.name)).collect()
     }
 
     pub fn size(&self, budget: &Budget) -> Result<Size, Stop> {
@@ -42,7 +78,7 @@ impl Model {
 }
 
 impl Flat<'_> {
-    /// The state of each of the model's parts.
+    /// The state of each component of the model's plant.
     pub fn tuple(&self, state: StateId) -> Vec<StateId> {
         self.product.map_or_else(|| vec![state], |product| product.tuple(state).to_vec())
     }
@@ -83,8 +119,10 @@ impl Flat<'_> {
             name
         };
         let is_marked = |state: &StateId| {
-            let mut own = parts.iter().zip(self.tuple(*state));
-            own.all(|((_, part), state)| part.marked.binary_search(&state).is_ok())
+            let (tuple, mut parts) = (self.tuple(*state), parts.iter().enumerate());
+            parts.all(|(at, (_, part))| {
+                part.marked.binary_search(&self.model.location(at, &tuple)).is_ok()
+            })
         };
         NamedAutomaton {
             name: self.model.name.clone(),

@@ -2,38 +2,77 @@
 
 mod check;
 mod flat;
-mod names;
 mod origin;
+mod remarks;
+mod rule;
+mod space;
+mod states;
 
 use std::sync::{Arc, OnceLock};
 
-use kso_automata::{
-    Automaton, EventId, LabelId, Plant, Product, Secrecy, StateId, System, Transition,
-};
+use kso_automata::{Automaton, EventId, LabelId, Plant, Product, Secrecy, StateId, Transition};
 use kso_syntax::{Bound, Property};
 use kso_verify::Notion;
 
 pub use self::check::{Check, Triviality};
 pub use self::flat::Flat;
-pub use self::names::Names;
-pub(crate) use self::names::Numbering;
 pub(crate) use self::origin::{Content, Failure, Import, Loaded};
-use crate::text::Diagnostics;
+pub(crate) use self::remarks::{Remarks, Use};
+pub(crate) use self::rule::{Action, Assignment, Effect, Rule};
+pub(crate) use self::space::{Reading, Space, Unfolded};
+use crate::expand::Bindings;
+use crate::logic::{Names, Term, Variables};
 
-/// A block with errors has a model too, of what could be understood.
+/// One member of a block, with one secret. A block with errors has one too, of what could be
+/// understood.
 #[derive(Debug)]
 pub struct Model {
     pub name: String,
+    /// The indices of its family.
+    pub bindings: Bindings,
     pub events: Names,
     pub labels: Names,
+    /// Those that are about its secret.
     pub checks: Vec<Check>,
-    pub(crate) observability: Vec<Observability>,
+    /// 0 with the secret of the `secret` lines, and then counting those that follow an `of`.
+    pub secret_number: usize,
+    pub(crate) observability: Arc<[Observability]>,
     pub(crate) shape: Shape,
-    /// Their lines are indices into the block's statements.
-    pub(crate) diagnostics: Diagnostics,
+    pub(crate) space: Arc<Space>,
+    pub(crate) secret: Secret,
+    pub(crate) health: Health,
+    /// About its own block.
+    pub(crate) remarks: Remarks,
+    /// About the blocks of components, by their number.
+    pub(crate) remarks_on_parts: Vec<(usize, Remarks)>,
     /// Events that are said to be hidden or observable, but that no transition has.
     pub(crate) idle_events: Vec<(EventId, crate::Diagnostic)>,
-    pub(crate) reach: SecretReach,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Health {
+    Sound,
+    /// It has an error, or rests on something that has one.
+    Faulty,
+    /// It stands in for a family without members.
+    Vacant,
+}
+
+#[derive(Debug)]
+pub(crate) struct Secret {
+    pub term: Term,
+    /// Whether the text names one, even if no state has it.
+    pub is_stated: bool,
+    pub plant: Plant,
+    pub reach: SecretReach,
+    /// Of a system, once it has been composed.
+    pub product: OnceLock<Product>,
+}
+
+impl Secret {
+    pub fn new(term: Term, is_stated: bool, plant: Plant) -> Self {
+        Self { term, is_stated, plant, reach: SecretReach::default(), product: OnceLock::new() }
+    }
 }
 
 /// Whether runs meet the secret; `None` where a quick look does not tell.
@@ -53,39 +92,74 @@ pub(crate) enum Observability {
     SeenAs(String),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Shape {
-    Automaton(Machine),
-    System(Composition),
+    Automaton(Arc<Machine>),
+    System(Arc<Composition>),
 }
 
+/// An automaton as it is written: its states are locations, whatever variables it has.
 #[derive(Debug)]
 pub struct Machine {
     pub states: Names,
+    /// Without guards. A location is secret if it is with some values.
     pub automaton: Arc<Automaton>,
     pub marked: Vec<StateId>,
+    /// For each location, whether a run may reach it, alone or in some system.
     pub reachable: Vec<bool>,
     pub lists_nonsecret: bool,
     /// The block's own transitions, each with the index of its statement.
     pub written: Vec<(Transition, u32)>,
+    pub variables: Variables,
+    /// All transitions, sorted, if it has variables or guards; otherwise none.
+    pub(crate) rules: Vec<Rule>,
+    /// Where it is nonsecret, if it lists that.
+    pub(crate) nonsecret: Term,
+    /// Each imported event that has another name here, with that name.
+    pub(crate) renamed: Vec<(String, String)>,
     pub(crate) import: Option<Arc<Loaded>>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Composition {
-    /// All automata.
+    /// The automata and systems that its header names.
+    pub members: Vec<Arc<Model>>,
+    /// All automata, those of the systems among them too.
     pub components: Vec<Arc<Model>>,
-    pub system: Arc<System>,
-    pub has_secret: bool,
-    pub product: OnceLock<Product>,
+    /// All systems within it.
+    pub subsystems: Vec<Arc<Model>>,
+    /// Whether each name in its header is among the members.
+    pub is_complete: bool,
 }
 
 impl Model {
     pub fn plant(&self) -> Plant {
-        match &self.shape {
-            Shape::Automaton(machine) => Plant::Automaton(machine.automaton.clone()),
-            Shape::System(composition) => Plant::System(composition.system.clone()),
+        self.secret.plant.clone()
+    }
+
+    /// The same behaviour with the secret of some checks.
+    pub(crate) fn with_secret(&self, number: usize, secret: Secret, checks: Vec<Check>) -> Self {
+        Self {
+            name: self.name.clone(),
+            bindings: self.bindings.clone(),
+            events: self.events.clone(),
+            labels: self.labels.clone(),
+            checks,
+            secret_number: number,
+            observability: self.observability.clone(),
+            shape: self.shape.clone(),
+            space: self.space.clone(),
+            secret,
+            health: self.health,
+            remarks: Remarks::default(),
+            remarks_on_parts: Vec::new(),
+            idle_events: Vec::new(),
         }
+    }
+
+    /// Whether it is one of a family, and so shares its lines.
+    pub fn is_member(&self) -> bool {
+        !self.bindings.0.is_empty()
     }
 
     pub fn machine(&self) -> Option<&Machine> {
@@ -103,6 +177,15 @@ impl Model {
         }
     }
 
+    /// The automata and systems that it is built on.
+    pub fn dependencies(&self) -> impl Iterator<Item = &Arc<Model>> {
+        let subsystems = match &self.shape {
+            Shape::Automaton(_) => &[][..],
+            Shape::System(composition) => &composition.subsystems,
+        };
+        self.components().iter().chain(subsystems)
+    }
+
     /// The automata that a run has a state of: the components, or else the model itself.
     pub fn parts(&self) -> Vec<(&Model, &Machine)> {
         let own = self.machine().map(|machine| (self, machine));
@@ -110,20 +193,12 @@ impl Model {
         own.into_iter().chain(components).collect()
     }
 
-    /// As an event or as a label.
-    pub fn mentions_event(&self, name: &str) -> bool {
-        self.events.has(name) || self.labels.has(name)
-    }
-
     pub fn is_system(&self) -> bool {
         self.machine().is_none()
     }
 
     pub fn has_secret(&self) -> bool {
-        match &self.shape {
-            Shape::Automaton(machine) => machine.automaton.secrecies().contains(&Secrecy::Secret),
-            Shape::System(composition) => composition.has_secret,
-        }
+        self.secret.is_stated
     }
 
     /// Why a check of this notion holds trivially, if it does. Where a quick look has not told,
@@ -134,7 +209,7 @@ impl Model {
         look_further: impl FnOnce() -> Option<bool>,
     ) -> Option<Triviality> {
         let is_initial = notion == Notion::Initial;
-        let reached = if is_initial { self.reach.at_start } else { self.reach.ever };
+        let reached = if is_initial { self.secret.reach.at_start } else { self.secret.reach.ever };
         if !self.has_secret() {
             Some(Triviality::NoSecret)
         } else if reached.or_else(look_further) != Some(false) {
@@ -147,17 +222,18 @@ impl Model {
     }
 
     /// If it has one, strong opacity is undefined.
-    pub fn neutral_state(&self) -> Option<&str> {
-        let machine = self.machine().filter(|machine| machine.lists_nonsecret)?;
-        let at = machine.automaton.secrecies().iter().position(|&s| s == Secrecy::Neutral)?;
-        Some(&machine.states[at])
+    pub fn neutral_state(&self) -> Option<String> {
+        self.machine().filter(|machine| machine.lists_nonsecret)?;
+        let Plant::Automaton(automaton) = &self.secret.plant else { return None };
+        let at = automaton.secrecies().iter().position(|&s| s == Secrecy::Neutral)?;
+        Some(self.state_name(&[StateId::new(at)]))
     }
 
     /// What is asked of the model when nobody says: weak and, where defined, strong opacity for every k.
     pub fn default_checks(&self) -> Vec<Check> {
         let strong = self.neutral_state().is_none().then_some(Property::Strong(Bound::Infinite));
         let properties = [Some(Property::Weak(Bound::Infinite)), strong].into_iter().flatten();
-        let checks = properties.map(|property| Check { statement: 0, property });
+        let checks = properties.map(Check::unwritten);
         if self.has_secret() { checks.collect() } else { Vec::new() }
     }
 
@@ -167,26 +243,14 @@ impl Model {
     }
 
     pub fn label(&self, event: EventId) -> Option<LabelId> {
-        match &self.shape {
-            Shape::Automaton(machine) => machine.automaton.label(event),
-            Shape::System(composition) => composition.system.labels[event.index()],
-        }
-    }
-
-    /// `tuple` has a state for each of the model's parts.
-    pub fn state_name(&self, tuple: &[StateId]) -> String {
-        if let Some(machine) = self.machine() {
-            return machine.states[tuple[0].index()].clone();
-        }
-        let parts = self.components().iter().zip(tuple.chunks(1));
-        format!("({})", parts.map(|(part, at)| part.state_name(at)).collect::<Vec<_>>().join(","))
+        self.secret.plant.labels()[event.index()]
     }
 
     pub fn secrecy(&self, tuple: &[StateId]) -> Secrecy {
-        match &self.shape {
-            Shape::Automaton(machine) => machine.automaton.secrecy(tuple[0]),
-            Shape::System(composition) if composition.system.secret.holds(tuple) => Secrecy::Secret,
-            Shape::System(_) => Secrecy::Nonsecret,
+        match &self.secret.plant {
+            Plant::Automaton(automaton) => automaton.secrecy(tuple[0]),
+            Plant::System(system) if system.secret.holds(tuple) => Secrecy::Secret,
+            Plant::System(_) => Secrecy::Nonsecret,
         }
     }
 
@@ -202,17 +266,10 @@ impl Model {
     /// For each event, whether some transition has it.
     pub fn used_events(&self) -> Vec<bool> {
         let mut used = vec![false; self.events.len()];
-        match &self.shape {
-            Shape::Automaton(machine) => {
-                machine.automaton.transitions().for_each(|t| used[t.event.index()] = true);
-            }
-            Shape::System(composition) => {
-                for part in &composition.system.components {
-                    for transition in part.automaton.transitions() {
-                        used[part.events[transition.event.index()].index()] = true;
-                    }
-                }
-            }
+        for (part, machine) in self.parts() {
+            let ids: Vec<_> = part.events.strs().map(|name| self.events.find(name)).collect();
+            let events = machine.automaton.transitions().filter_map(|t| ids[t.event.index()]);
+            events.for_each(|event| used[event] = true);
         }
         used
     }

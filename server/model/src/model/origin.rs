@@ -25,7 +25,7 @@ pub(crate) struct Import {
 #[derive(Debug)]
 pub(crate) enum Content {
     Foreign(Box<Imported>),
-    Block { tree: Arc<Tree>, lines: Vec<u32>, model: Box<Model> },
+    Block { tree: Arc<Tree>, lines: Vec<u32>, model: Arc<Model> },
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +50,15 @@ impl Loaded {
 }
 
 impl Machine {
+    /// What an imported event is called here.
+    pub(crate) fn own_name<'a>(&'a self, imported: &'a str) -> &'a str {
+        self.renamed.iter().find(|(old, _)| old == imported).map_or(imported, |(_, new)| new)
+    }
+
+    pub(crate) fn imported_name<'a>(&'a self, own: &'a str) -> &'a str {
+        self.renamed.iter().find(|(_, new)| new == own).map_or(own, |(old, _)| old)
+    }
+
     /// What the `.fsm` or `.gen` file at the end of the imports holds, and the model does not.
     pub fn import_losses(&self) -> &[String] {
         let import = self.import.as_ref().and_then(|loaded| loaded.result.as_ref().ok());

@@ -1,13 +1,15 @@
 //! Errors and warnings, with their fixes.
 
 use kso_syntax::Span;
+use rustc_hash::FxHashMap;
 
 use crate::{Edit, Location};
 
 /// The most diagnostics that one file reports; a last one counts the rest.
 pub const MAX_DIAGNOSTICS: usize = 500;
+const NAMED_OCCURRENCES: usize = 3;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
     Error,
     Warning,
@@ -24,6 +26,8 @@ pub struct Diagnostic {
     pub message: String,
     pub related: Vec<(Location, String)>,
     pub fixes: Vec<Fix>,
+    /// For one that may come again on its line: the first few values of indices at which it does.
+    occurrences: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,7 +43,30 @@ impl Diagnostic {
         location: Location,
         message: String,
     ) -> Self {
-        Self { location, severity, code, message, related: Vec::new(), fixes: Vec::new() }
+        let (related, fixes) = Default::default();
+        Self { location, severity, code, message, related, fixes, occurrences: None }
+    }
+
+    /// Makes it one with all of its kind and place. `values` is like `i = 3`, or empty.
+    pub(crate) fn occurring_with(mut self, values: String) -> Self {
+        self.occurrences
+            .get_or_insert_with(|| Vec::from_iter((!values.is_empty()).then_some(values)));
+        self
+    }
+
+    /// Ends the message with the values at which it occurs.
+    pub(crate) fn completed(mut self) -> Self {
+        if let Some([first, others @ ..]) = self.occurrences.take().as_deref() {
+            let also = match others {
+                [] => String::new(),
+                [named @ .., _] if others.len() == NAMED_OCCURRENCES => {
+                    format!("; also with {}; and with more", named.join("; with "))
+                }
+                _ => format!("; also with {}", others.join("; with ")),
+            };
+            self.message += &format!(" (with {first}{also})");
+        }
+        self
     }
 
     pub fn is_error(&self) -> bool {
@@ -70,11 +97,26 @@ pub(crate) struct Diagnostics {
     errors: Vec<Diagnostic>,
     others: Vec<Diagnostic>,
     omitted: usize,
+    /// Where those are that may come again.
+    repeatable: FxHashMap<(u32, Span, Severity, &'static str), usize>,
 }
 
 impl Diagnostics {
     pub fn push(&mut self, diagnostic: Diagnostic) {
         let kind = if diagnostic.is_error() { &mut self.errors } else { &mut self.others };
+        if let Some(values) = &diagnostic.occurrences {
+            let Diagnostic { location, severity, code, .. } = &diagnostic;
+            let key = (location.line, location.span, *severity, *code);
+            let at = *self.repeatable.entry(key).or_insert(kind.len());
+            if let Some(known) = kind.get_mut(at).and_then(|first| first.occurrences.as_mut()) {
+                for values in values {
+                    if known.len() <= NAMED_OCCURRENCES && !known.contains(values) {
+                        known.push(values.clone());
+                    }
+                }
+                return;
+            }
+        }
         if kind.len() < MAX_DIAGNOSTICS {
             kind.push(diagnostic);
         } else {
@@ -102,6 +144,7 @@ impl Diagnostics {
         let omitted = self.omitted + all.len().saturating_sub(MAX_DIAGNOSTICS);
         all.truncate(MAX_DIAGNOSTICS);
         all.sort_by_key(place);
+        let mut all: Vec<_> = all.into_iter().map(Diagnostic::completed).collect();
         if let Some(last) = all.last().filter(|_| omitted > 0) {
             let message = format!("{omitted} more problems in this file are not shown");
             all.push(Diagnostic::new(Severity::Note, "too-many", last.location.clone(), message));

@@ -50,13 +50,41 @@ impl<'a> Statements<'a> {
         Location::here(self.numbers[0], span)
     }
 
+    /// The statement with this index, in the file.
+    pub fn code(self, index: u32) -> Location {
+        Location::here(self.numbers[index as usize], self.get(index).code())
+    }
+
+    /// Where the header names a component, or its family; otherwise the block's own name.
+    pub fn component(self, name: &str) -> Location {
+        let (line, stem) = (self.get(0), kso_syntax::split_indices(name).0);
+        let mut names = self.header().components.iter();
+        let found = names.find(|&&own| [name, stem].contains(&&*line.value(own)));
+        found.map_or_else(|| self.title(), |&own| Location::here(self.numbers[0], line.extent(own)))
+    }
+
     /// Not normalized: a file system may tell the two forms of an accent apart.
     pub fn import_path(self) -> Option<PathBuf> {
         Some(PathBuf::from(&*unquote(self.header().from?.0.of(self.get(0).text()))))
     }
 
-    /// Adds `lines` below the statement with this index.
+    /// The first statement from this one on that no loop goes on after.
+    fn outside_loops(self, index: u32) -> u32 {
+        let mut depth = 0;
+        let outside = self.indexed().find(|&(at, line)| {
+            match line.statement() {
+                Statement::Loop { opens: true, .. } => depth += 1,
+                Statement::Close => depth -= 1,
+                _ => {}
+            }
+            at >= index && depth <= 0
+        });
+        outside.map_or(index, |(at, _)| at)
+    }
+
+    /// Adds `lines` below the statement with this index, or below the loops that it is in.
     pub fn insert_after(self, index: u32, lines: &[String]) -> Edit {
+        let index = self.outside_loops(index);
         let (line, number) = (self.get(index), self.numbers[index as usize]);
         let indent = if index == 0 { "  " } else { &line.text()[..line.code().start as usize] };
         let text: String = lines.iter().map(|line| format!("\n{indent}{line}")).collect();

@@ -1,20 +1,16 @@
 use std::sync::Arc;
 
-use kso_model::{Additions, Analysis, Disk, Edit, Position, apply};
+use kso_model::{Analysis, Edit, Position, apply};
 
-use crate::support::{analyse, analyse_at};
+use crate::support::{analyse, analyse_at, around};
 
 const FILE: &str = "automaton A {; initial p; secret s; p -a-> s; check weak 1; }; \
                     automaton B {; initial p; p -a-> p; }; automaton C {; initial p; }; system S = A || B {; check current; }";
 
 fn after(before: &Analysis, edit: Edit) -> Analysis {
-    Analysis::new(
-        Arc::new(apply(&before.tree, &[edit])),
-        None,
-        &Disk::default(),
-        &Additions::default(),
-        Some(before),
-    )
+    around(None, |around| {
+        Analysis::new(Arc::new(apply(&before.tree, &[edit])), around, Some(before))
+    })
 }
 
 #[test]
@@ -43,7 +39,7 @@ fn a_preview_has_the_syntax_errors_of_a_large_block_and_all_of_the_others() {
         .replace("check weak 1", &format!("{}p -a->; check weak 1", "p -a-> s; ".repeat(10_000)));
     let whole = analyse(&text.replace("initial p; }", "initial p; secret x; }"));
     let preview = |analysis: &Analysis| {
-        Analysis::preview(analysis.tree.clone(), None, &Disk::default(), None)
+        around(None, |around| Analysis::preview(analysis.tree.clone(), around, None))
     };
     assert_eq!(
         (preview(&whole).unwrap().diagnostics, whole.diagnostics.len()),
@@ -69,6 +65,14 @@ fn any_edits_end_as_a_fresh_analysis() {
         "check strong 1",
         "",
         "#",
+        "const N = 1",
+        "const N = M",
+        "var x in 0..N",
+        "automaton F[i in 0..N] {",
+        "for j in 0..N {",
+        "p -a[j]-> p when x == j do x = N - j",
+        "check weak N of p",
+        "system U = F[0..N] || S {",
     ];
     let summary = |analysis: &Analysis| {
         let blocks = analysis

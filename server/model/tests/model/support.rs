@@ -7,14 +7,21 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use kso_automata::Limits;
-use kso_model::{Additions, Analysis, Disk, Edit, Findings, Location, Position, apply};
+use kso_model::{
+    Additions, Analysis, Disk, Edit, Findings, Location, Position, Surroundings, apply,
+};
 use kso_syntax::Tree;
 use kso_verify::{INFINITY, Notion, Question, verify};
 
 pub const LIMITS: Limits = Limits { time: Duration::from_secs(600), memory_mib: 1024 };
 
 pub fn analyse_at(text: &str, path: Option<&Path>) -> Analysis {
-    Analysis::new(Arc::new(Tree::parse(text)), path, &Disk::default(), &Additions::default(), None)
+    around(path, |around| Analysis::new(Arc::new(Tree::parse(text)), around, None))
+}
+
+pub fn around<T>(path: Option<&Path>, work: impl FnOnce(Surroundings) -> T) -> T {
+    let (files, additions, budget) = (&Disk::default(), &Additions::default(), &LIMITS.budget());
+    work(Surroundings { path, files, additions, budget })
 }
 
 /// In a document, `; ` stands for a line end.

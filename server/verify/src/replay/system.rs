@@ -69,7 +69,7 @@ fn interleave(
     let mut whole = Run { states: vec![tuple.clone()], events: Vec::new(), secret_at: 0 };
     let mut done = vec![0; runs.len()];
     let mut record = |event, tuple: &[StateId], done: &[usize], moved: bool| {
-        whole.events.push(event);
+        whole.events.push(system.original(event));
         whole.states.push(tuple.to_vec());
         if moved && done[revealing] == runs[revealing].1.secret_at {
             whole.secret_at = whole.events.len();

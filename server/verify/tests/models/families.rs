@@ -123,6 +123,7 @@ pub fn ring(stations: usize, secret: &[(usize, u32)]) -> System {
         components: (0..stations).map(station).collect(),
         labels: (0..4 * stations).map(|e| (e % 4 == 0).then_some(LabelId::new(e / 4))).collect(),
         secret: Condition::Any(secret.iter().map(is_in).collect()),
+        originals: Vec::new(),
     }
 }
 

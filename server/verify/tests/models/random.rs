@@ -92,7 +92,7 @@ pub fn system(rng: &mut Rng, max_components: usize) -> System {
         .collect();
     let depth = rng.usize(0..=2);
     let secret = condition(rng, &components, depth);
-    System { components, labels, secret }
+    System { components, labels, secret, originals: Vec::new() }
 }
 
 fn condition(rng: &mut Rng, components: &[Component], depth: usize) -> Condition {
@@ -105,8 +105,12 @@ fn condition(rng: &mut Rng, components: &[Component], depth: usize) -> Condition
         };
     }
     let count = if rng.u8(..20) == 0 { 0 } else { rng.usize(1..=3) };
-    let parts = (0..count).map(|_| condition(rng, components, depth - 1)).collect();
-    match rng.u8(..8) {
+    let parts: Vec<_> = (0..count).map(|_| condition(rng, components, depth - 1)).collect();
+    match rng.u8(..9) {
+        8 => {
+            let weighted = parts.into_iter().map(|part| (rng.i64(-1..=2), part)).collect();
+            Condition::AtLeast(rng.i64(1..=2), weighted)
+        }
         0 => Condition::Not(Box::new(Condition::All(parts))),
         1 => Condition::Not(Box::new(Condition::Any(parts))),
         2 | 3 => Condition::All(parts),

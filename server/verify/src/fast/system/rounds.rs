@@ -280,7 +280,8 @@ impl<'a> Rounds<'a> {
         for &index in &cluster.mentioned {
             components[index] = whole.components[index].clone();
         }
-        System { components, labels: whole.labels.clone(), secret: cluster.secret.clone() }
+        let (labels, secret) = (whole.labels.clone(), cluster.secret.clone());
+        System { components, labels, secret, originals: Vec::new() }
     }
 
     fn inclusion(&self, product: Automaton) -> Result<Inclusion, Stop> {

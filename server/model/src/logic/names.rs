@@ -4,12 +4,14 @@
 
 use std::borrow::Cow;
 use std::ops::Deref;
+use std::sync::Arc;
 
+use kso_syntax::split_indices;
 use rustc_hash::FxHashMap;
 
 /// Distinct names, shorter ones first and then by their bytes. A name's index is its id.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Names(Vec<String>);
+pub struct Names(Arc<[String]>);
 
 impl Names {
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -18,6 +20,14 @@ impl Names {
 
     pub fn has(&self, name: &str) -> bool {
         self.find(name).is_some()
+    }
+
+    /// The ids of all that are `stem` with some indices.
+    pub fn with_stem<'a>(&'a self, stem: &'a str) -> impl Iterator<Item = usize> + 'a {
+        let has_it = move |name: &str| {
+            name.len() > stem.len() && name.starts_with(stem) && split_indices(name).0 == stem
+        };
+        self.strs().enumerate().filter(move |(_, name)| has_it(name)).map(|(at, _)| at)
     }
 
     pub fn strs(&self) -> impl Iterator<Item = &str> + Clone {
@@ -64,6 +74,11 @@ impl<'a> Numbering<'a> {
         };
         self.names.push(name);
         number
+    }
+
+    #[inline]
+    pub fn add_copy(&mut self, name: &str) -> u32 {
+        self.get(name).unwrap_or_else(|| self.add(name.to_owned().into()))
     }
 
     #[inline]

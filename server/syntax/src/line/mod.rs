@@ -1,12 +1,16 @@
 //! One parsed line.
 
+mod roles;
+
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use compact_str::CompactString;
 
+pub use self::roles::{BEYOND, Role};
 use crate::lexer::{TokenKind, code_span, tokens};
-use crate::{Name, Span, Statement, SyntaxError, habits, parser};
+use crate::statement::{Clauses, Indices};
+use crate::{Expression, Name, Range, Span, Statement, SyntaxError, habits, parser};
 
 /// Immutable and cheap to clone, so that versions of a document share their lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,15 +20,16 @@ pub struct Line(Arc<Parsed>);
 struct Parsed {
     text: CompactString,
     statement: Statement,
+    clauses: Option<Box<Clauses>>,
     error: Option<Box<SyntaxError>>,
 }
 
 impl Line {
     /// `text` holds no line end.
     pub fn parse(text: &str) -> Self {
-        let (statement, error) = parser::parse(text);
+        let (statement, clauses, error) = parser::parse(text);
         let error = error.map(|error| Box::new(habits::name_the_cause(text, &statement, *error)));
-        Self(Arc::new(Parsed { text: text.into(), statement, error }))
+        Self(Arc::new(Parsed { text: text.into(), statement, clauses, error }))
     }
 
     #[inline]
@@ -49,10 +54,60 @@ impl Line {
         crate::name::value(name.0.of(self.text()))
     }
 
+    /// What stands in brackets after `name`.
+    #[inline]
+    pub fn indices(&self, name: Name) -> &[Range] {
+        self.indices_of(name).map_or(&[], |indices| &indices.ranges)
+    }
+
+    /// Whether `name` stands for others by indices, or is that of a family.
+    pub fn is_indexed(&self, name: Name) -> bool {
+        match self.statement() {
+            Statement::Header(header) if header.name == Some(name) => !header.binders.is_empty(),
+            _ => !self.indices(name).is_empty(),
+        }
+    }
+
+    /// Where `name` is spelt, with its indices.
+    pub fn extent(&self, name: Name) -> Span {
+        self.indices_of(name).map_or(name.0, |indices| indices.span)
+    }
+
+    #[inline]
+    fn indices_of(&self, name: Name) -> Option<&Indices> {
+        let all = &self.0.clauses.as_ref()?.indices;
+        all.binary_search_by_key(&name.0.start, |indices| indices.span.start)
+            .ok()
+            .map(|at| &all[at])
+    }
+
+    /// What follows `when`.
+    #[inline]
+    pub fn guard(&self) -> Option<&Expression> {
+        self.0.clauses.as_ref()?.guard.as_ref()
+    }
+
+    /// What follows `do`.
+    #[inline]
+    pub fn assignments(&self) -> &[(Name, Expression)] {
+        self.0.clauses.as_ref().map_or(&[], |clauses| &clauses.assignments)
+    }
+
+    /// Whether it has an index, a range, `when` or `do`.
+    #[inline]
+    pub fn has_clauses(&self) -> bool {
+        self.0.clauses.is_some()
+    }
+
+    pub(crate) fn is_in_range(&self, span: Span) -> bool {
+        let mut ranges = self.0.clauses.iter().flat_map(|clauses| &clauses.ranges);
+        ranges.any(|range| range.contains(span))
+    }
+
     /// What looks like a name on a broken line, but is no part of what was understood.
     pub fn unread_names(&self) -> impl Iterator<Item = Name> {
         let mut read = self.error().map_or(u32::MAX, |error| error.span.start);
-        self.statement().for_each_name(|name, _| read = read.max(name.0.end));
+        self.for_each_name(|name, _| read = read.max(name.0.end));
         let rest = tokens(if self.error().is_some() { self.text() } else { "" });
         rest.filter(move |token| token.is_name() && token.span.start >= read)
             .map(|token| Name(token.span))

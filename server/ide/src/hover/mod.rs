@@ -1,22 +1,27 @@
 //! Hovers on states, events, models and checks.
 
+mod check;
+mod template;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use kso_automata::{Budget, EventId, Plant, Secrecy, StateId, Transition};
-use kso_explain::phrase::{exposure, in_plain_words, observation, reach};
-use kso_explain::{confusable, secrecy_word, story};
+use kso_explain::phrase::{exposure, observation};
+use kso_explain::{confusable, secrecy_word};
 use kso_model::wording::{count, list, show};
-use kso_model::{Analysis, Block, Check, Findings, Machine, Model, Position, Triviality};
-use kso_syntax::{Span, quote};
+use kso_model::{Analysis, Block, Findings, Machine, Model, Position};
+use kso_syntax::{Name, Span, spell};
 use kso_verify::{INFINITY, Notion, Outcome, Question, Verdict, Witness, verify};
 
+use self::check::on_check;
+use self::template::{MOST_ROUNDS, on_line, on_value};
 use crate::markup::Markup;
+use crate::standing::worst;
 use crate::symbol::{Kind, Symbol};
 
 const MEMORY: usize = 32 << 20;
 const SHOWN: usize = 10;
-const SHOWN_STEPS: usize = 20;
 
 #[derive(Debug)]
 pub struct Hover {
@@ -33,20 +38,81 @@ pub fn hover(
     time: Duration,
 ) -> Option<Hover> {
     let mut out = Markup::new(markdown);
-    let block = analysis.block_at(position.line)?;
-    if let Some(check) = block.check_at(position.line) {
+    let Some(symbol) = Symbol::at(analysis, position) else {
         let span = Some(analysis.code_at(position.line).span)
             .filter(|span| span.touches(position.column))?;
-        on_check(&mut out, analysis, block, check, &findings[block.index], time);
+        let checks = analysis.checks_at(position.line);
+        match checks.get(worst(&checks, findings).0) {
+            Some((block, check)) => {
+                on_check(&mut out, analysis, block, check, &findings[block.index], time)
+            }
+            None => on_line(&mut out, analysis, position.line)?,
+        }
         return Some(Hover { span, text: out.finish() });
+    };
+    match (symbol.kind, symbol.block) {
+        (Kind::Value(meaning), _) => on_value(&mut out, analysis, &symbol, meaning, time)?,
+        (_, None) => return None,
+        (kind, Some(home)) => match instances(analysis, position.line, &symbol, home) {
+            Some(names) if names.len() == 1 => {
+                let (block, name) = (names[0].0, &names[0].1);
+                match kind {
+                    Kind::State => on_state(&mut out, block, name, &findings[block.index], time)?,
+                    Kind::Event => on_event(&mut out, analysis, &block.model, name)?,
+                    _ => on_model(&mut out, &block.model, &findings[block.index]),
+                }
+            }
+            names => {
+                let line = analysis.tree.line(position.line)?;
+                let noun = match kind {
+                    Kind::State => "state",
+                    Kind::Event => "event",
+                    _ => "member",
+                };
+                let what =
+                    names.as_ref().map_or(format!("{noun}s"), |names| count(names.len(), noun));
+                out.title(line.extent(Name(symbol.span)).of(line.text()), &what);
+                if let Some(names) = names.filter(|names| !names.is_empty()) {
+                    out.paragraph(&list(names.iter().map(|(_, name)| name), names.len(), SHOWN));
+                }
+                on_line(&mut out, analysis, position.line);
+            }
+        },
     }
-    let Symbol { name, kind, block, span } = Symbol::at(analysis, position)?;
-    match kind {
-        Kind::Model => on_model(&mut out, &block.model, &findings[block.index]),
-        Kind::State => on_state(&mut out, block, &name, &findings[block.index], time)?,
-        Kind::Event => on_event(&mut out, analysis, &block.model, &name)?,
+    Some(Hover { span: symbol.span, text: out.finish() })
+}
+
+/// The distinct names that the symbol stands for on this line, each with a model that has it.
+fn instances<'a>(
+    analysis: &'a Analysis,
+    number: u32,
+    symbol: &Symbol,
+    home: &'a Block,
+) -> Option<Vec<(&'a Block, String)>> {
+    if !symbol.is_indexed {
+        let named = analysis
+            .block_named(&symbol.name)
+            .filter(|_| symbol.kind == Kind::Model && home.model.is_member());
+        return Some(vec![(named.unwrap_or(home), symbol.name.clone())]);
     }
-    Some(Hover { span, text: out.finish() })
+    let mut names = match symbol.kind == Kind::Model && number == home.header_line() {
+        true => analysis
+            .siblings(home)
+            .iter()
+            .map(|member| (member, member.model.name.clone()))
+            .collect(),
+        false => analysis.names_at(number, Name(symbol.span), MOST_ROUNDS)?,
+    };
+    let mut met = rustc_hash::FxHashSet::default();
+    names.retain(|(_, name)| met.insert(name.clone()));
+    for (block, name) in &mut names {
+        if symbol.kind == Kind::Model {
+            *block = analysis.block_named(name)?;
+        } else if block.siblings != home.siblings {
+            *block = home;
+        }
+    }
+    Some(names)
 }
 
 fn on_model(out: &mut Markup, model: &Model, findings: &Findings) {
@@ -96,7 +162,7 @@ fn on_state(
     out.code(&transitions(model, machine, leaving.chain(entering)));
     if let Err(why) = block.verifiable() {
         out.paragraph(&format!("To see what the intruder can tell, {why}."));
-    } else if reachable {
+    } else if reachable && !model.is_compound() {
         let (others, complete) = confusable(automaton, state, &Budget::new(time, MEMORY));
         let names =
             list(others.iter().map(|other| &machine.states[other.index()]), others.len(), SHOWN);
@@ -165,9 +231,9 @@ fn transitions(
 ) -> Vec<String> {
     let line = |t: Transition| {
         let [source, target] =
-            [t.source, t.target].map(|state| quote(&machine.states[state.index()]));
+            [t.source, t.target].map(|state| spell(&machine.states[state.index()]));
         let hidden = if model.label(t.event).is_none() { "  # hidden" } else { "" };
-        format!("{source} -{}-> {target}{hidden}", quote(&model.events[t.event.index()]))
+        format!("{source} -{}-> {target}{hidden}", spell(&model.events[t.event.index()]))
     };
     let mut lines: Vec<_> = all.by_ref().take(SHOWN).map(line).collect();
     lines.extend(
@@ -216,7 +282,8 @@ fn on_event(out: &mut Markup, analysis: &Analysis, model: &Model, name: &str) ->
             machine.automaton.transitions().filter(|t| t.event == event),
         ));
     }
-    let systems = analysis.blocks.iter().map(|block| &*block.model);
+    let systems =
+        analysis.blocks.iter().filter(|block| block.is_primary()).map(|block| &*block.model);
     let systems = systems.filter(|system| {
         std::ptr::eq(*system, model)
             || system.components().iter().any(|part| part.name == model.name)
@@ -233,57 +300,4 @@ fn on_event(out: &mut Markup, analysis: &Analysis, model: &Model, name: &str) ->
         }
     }
     Some(())
-}
-
-fn on_check(
-    out: &mut Markup,
-    analysis: &Analysis,
-    block: &Block,
-    check: &Check,
-    findings: &Findings,
-    time: Duration,
-) {
-    let verdict = block.verifiable().map(|_| findings.verdict(check));
-    let triviality = findings.triviality(&block.model, check.notion());
-    let status = match &verdict {
-        Ok(Some(Verdict::Opaque { .. })) if triviality.is_some() => {
-            format!("✓ trivially: {}", triviality.map_or("", Triviality::cause))
-        }
-        Err(why) => format!("no verdict: {why}"),
-        Ok(None) => "being verified".to_owned(),
-        Ok(Some(Verdict::Leak(_))) => "✗ leaks".to_owned(),
-        Ok(Some(Verdict::Opaque { .. })) if check.notion() == Notion::Initial => {
-            "✓ holds".to_owned()
-        }
-        Ok(Some(Verdict::Opaque { up_to, exact })) => format!("✓ {}", reach(*up_to, *exact)),
-        Ok(Some(Verdict::Undecided { stop, limits, .. })) => {
-            format!("undecided: {}", limits.explain(*stop))
-        }
-    };
-    out.title(&check.noun(), &status);
-    out.paragraph(&format!("Requires: {}", in_plain_words(check)));
-    let Ok(Some(Verdict::Leak(witness))) = verdict else { return };
-    let story = story(analysis, block, check, &witness, &Budget::new(time, MEMORY));
-    let head = ["Step", "Intruder sees", "Really in", "Thinks possible", "Innocent"];
-    let mut rows = vec![head.map(str::to_owned).to_vec()];
-    let skipped = story.steps.len().saturating_sub(SHOWN_STEPS);
-    rows.extend((skipped > 0).then(|| vec!["…".to_owned(); head.len()]));
-    rows.extend(story.steps.iter().enumerate().skip(skipped).map(|(at, step)| {
-        let start = step.moves.first().filter(|_| at == 0).map(|first| &first.source);
-        let visited = start.into_iter().chain(step.moves.iter().map(|hop| &hop.target));
-        let visited: Vec<_> = visited.map(|state| show(&state.name)).collect();
-        vec![
-            at.to_string(),
-            step.sees.as_deref().map(show).unwrap_or_default().into_owned(),
-            if (1..=4).contains(&visited.len()) {
-                visited.join(" ⇢ ")
-            } else {
-                show(&step.state.name).into_owned()
-            },
-            step.estimate.as_ref().map(|states| states.list(4)).unwrap_or_default(),
-            step.innocent.as_ref().map(|states| states.list(4)).unwrap_or_default(),
-        ]
-    }));
-    out.table(&rows);
-    out.paragraph(&story.conclusion);
 }

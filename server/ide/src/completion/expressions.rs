@@ -1,0 +1,159 @@
+//! Completes within numbers and conditions.
+
+use kso_model::{Block, Domain, Variables};
+use kso_syntax::TokenKind::*;
+use kso_syntax::{FUNCTIONS, Name, Token};
+
+use super::{CompletionKind, Offers};
+use crate::meaning::{component, indices_at};
+
+/// What an expression may speak of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    /// Constants and indices.
+    Fixed,
+    /// Variables too.
+    Values,
+    /// States too.
+    Conditions,
+}
+
+/// Whether the tokens end within the brackets of an index.
+pub fn is_in_index(before: &[Token]) -> bool {
+    let count = |kind| before.iter().filter(|token| token.kind == kind).count();
+    count(OpenBracket) > count(CloseBracket)
+}
+
+impl Offers<'_> {
+    /// Whether the tokens end with an operand, so that a word after them is an operator.
+    pub(super) fn ends_operand(&self, before: &[Token]) -> bool {
+        let is_word = |token: &Token| {
+            ["and", "or", "not", "when", "do", "of", "in", "secret"]
+                .iter()
+                .any(|word| self.is(token, word))
+        };
+        match before {
+            [.., dot, last] if dot.kind == Dot => last.is_name(),
+            [.., last] => {
+                (last.is_name() && !is_word(last))
+                    || matches!(last.kind, CloseParen | CloseBracket | Infinity)
+            }
+            [] => false,
+        }
+    }
+
+    /// `then` are the words that may end the expression.
+    pub(super) fn expression(
+        &mut self,
+        block: Option<&Block>,
+        before: &[Token],
+        reach: Reach,
+        then: &[&str],
+    ) {
+        if let [owner @ .., last] = before
+            && last.kind == Dot
+        {
+            return self.member(owner);
+        }
+        if self.ends_operand(before) {
+            self.keywords(if reach == Reach::Conditions { &["and", "or"] } else { &[] });
+            return self.keywords(then);
+        }
+        let parts = block.map_or(&[][..], |block| block.model.components());
+        let parts: Vec<_> =
+            parts.iter().filter_map(|part| self.analysis.block_named(&part.name)).collect();
+        if reach == Reach::Conditions {
+            self.keywords(&["not"]);
+            self.names(
+                parts.iter().map(|part| &part.model.name[..]),
+                "",
+                CompletionKind::Model,
+                |_| "automaton".to_owned(),
+            );
+            parts
+                .iter()
+                .filter(|part| !part.model.is_member())
+                .for_each(|part| self.states(part, &part.model.name));
+            block.into_iter().for_each(|block| self.states(block, ""));
+        }
+        if reach != Reach::Fixed {
+            let own =
+                block.and_then(|block| block.model.machine()).map(|machine| &machine.variables);
+            own.into_iter()
+                .chain([self.analysis.shared_variables()])
+                .for_each(|all| self.variables(all));
+            let others = parts
+                .iter()
+                .filter_map(|part| part.model.machine())
+                .map(|machine| &machine.variables);
+            let all = own
+                .into_iter()
+                .chain([self.analysis.shared_variables()])
+                .chain(others)
+                .flat_map(Variables::all);
+            let symbols = all.flat_map(|variable| match &*variable.domain {
+                Domain::Symbols(symbols) => &symbols[..],
+                Domain::Range(_) => &[],
+            });
+            self.names(symbols.map(|symbol| &**symbol), "", CompletionKind::Value, |_| {
+                "value".to_owned()
+            });
+        }
+        self.fixed(before);
+        self.keywords(&FUNCTIONS[if reach == Reach::Fixed { 3 } else { 0 }..]);
+    }
+
+    fn fixed(&mut self, before: &[Token]) {
+        let (analysis, line) = (self.analysis, self.line);
+        // A quantifier that is still being typed has declared nothing yet.
+        let inline = before.windows(2).filter(|pair| pair[0].is_name() && self.is(&pair[1], "in"));
+        let mut indices: Vec<_> = inline
+            .filter(|pair| pair[0].span.start > before[1].span.start)
+            .map(|pair| line.value(Name(pair[0].span)))
+            .collect();
+        let declared = indices_at(analysis, self.number, self.completions.span.start).into_iter();
+        indices.extend(declared.map(|(at, name)| analysis.tree.lines()[at as usize].value(name)));
+        self.names(indices.iter().map(|index| &**index), "", CompletionKind::Constant, |_| {
+            "index".to_owned()
+        });
+        let value = |name: &str| {
+            analysis
+                .constant(name)
+                .flatten()
+                .map_or("constant".to_owned(), |value| format!("constant, {value}"))
+        };
+        self.names(analysis.constant_names().into_iter(), "", CompletionKind::Constant, value);
+    }
+
+    fn variables(&mut self, variables: &Variables) {
+        let detail = |name: &str| {
+            let variable = variables.all().iter().find(|variable| variable.name == name);
+            variable.map(|variable| format!("variable in {}", variable.domain)).unwrap_or_default()
+        };
+        self.names(
+            variables.all().iter().map(|variable| &variable.name[..]),
+            "",
+            CompletionKind::Variable,
+            detail,
+        );
+    }
+
+    /// After `owner` and a dot.
+    fn member(&mut self, owner: &[Token]) {
+        let mut depth = 0;
+        let is_stem = |token: &&Token| {
+            depth += i32::from(token.kind == CloseBracket) - i32::from(token.kind == OpenBracket);
+            depth == 0 && token.is_name()
+        };
+        let Some(part) = owner
+            .iter()
+            .rev()
+            .find(is_stem)
+            .and_then(|stem| component(self.analysis, self.line, Name(stem.span)))
+        else {
+            return;
+        };
+        self.states(part, "");
+        part.model.machine().into_iter().for_each(|machine| self.variables(&machine.variables));
+    }
+}

@@ -1,0 +1,351 @@
+//! Completes keywords and names from what stands before the cursor.
+
+mod expressions;
+
+use kso_automata::{EventId, StateId};
+use kso_explain::secrecy_word;
+use kso_model::wording::show;
+use kso_model::{Analysis, Block, Position};
+use kso_syntax::TokenKind::*;
+use kso_syntax::{Line, ListKind, Name, Span, Token, nfc, quote, split_indices, tokens};
+use rustc_hash::FxHashSet;
+
+use self::expressions::{Reach, is_in_index};
+
+const MAX_COMPLETIONS: usize = 200;
+
+#[derive(Debug)]
+pub struct Completions {
+    /// What an item replaces, on the cursor's line.
+    pub span: Span,
+    pub items: Vec<Completion>,
+    /// More would fit; typing on narrows them down.
+    pub truncated: bool,
+}
+
+#[derive(Debug)]
+pub struct Completion {
+    pub label: String,
+    /// With quotes where the name needs them.
+    pub text: String,
+    pub kind: CompletionKind,
+    pub detail: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CompletionKind {
+    Keyword,
+    Model,
+    State,
+    Event,
+    /// Or an index.
+    Constant,
+    Variable,
+    /// Of an enumeration.
+    Value,
+}
+
+pub fn completions(analysis: &Analysis, position: Position) -> Option<Completions> {
+    let line = analysis.tree.line(position.line)?;
+    let cursor = position.column;
+    let mut before: Vec<Token> =
+        tokens(line.text()).take_while(|token| token.span.start < cursor).collect();
+    if before.last().is_some_and(|token| token.kind == Comment) {
+        return None;
+    }
+    let typing = before
+        .pop_if(|last| (last.is_name() || last.kind == Unterminated) && cursor <= last.span.end);
+    let start = typing.map_or(cursor, |token| token.span.start);
+    let end =
+        typing.filter(|token| token.kind != Unterminated).map_or(cursor, |token| token.span.end);
+    let typed = line.text().get(start as usize..cursor as usize)?.trim_matches('"');
+
+    let mut offers = Offers {
+        analysis,
+        line,
+        number: position.line,
+        typed: nfc(typed).to_lowercase(),
+        own: typing
+            .filter(|token| token.is_name())
+            .map(|token| line.value(Name(token.span)).into_owned()),
+        completions: Completions { span: Span { start, end }, items: Vec::new(), truncated: false },
+    };
+    let block =
+        analysis.block_at(position.line).filter(|block| block.header_line() != position.line);
+    match block {
+        _ if is_in_index(&before) && block.is_some() => {
+            offers.expression(block, &before, Reach::Fixed, &[])
+        }
+        Some(block) if !before.is_empty() => offers.statement(block, &before),
+        Some(block) if block.model.is_system() => {
+            offers.keywords(&["secret", "unobservable", "observable", "check", "for"]);
+        }
+        Some(block) => {
+            offers.keywords(&ListKind::ALL.map(ListKind::keyword));
+            offers.keywords(&["check", "var", "for"]);
+            offers.keywords(if analysis.statements(block).header().from.is_some() {
+                &["rename"]
+            } else {
+                &[]
+            });
+            offers.states(block, "");
+        }
+        None => offers.header(&before),
+    }
+    Some(offers.completions)
+}
+
+struct Offers<'a> {
+    analysis: &'a Analysis,
+    line: &'a Line,
+    number: u32,
+    /// In lower case.
+    typed: String,
+    /// The name under the cursor, which a half-typed transition has already introduced.
+    own: Option<String>,
+    completions: Completions,
+}
+
+impl Offers<'_> {
+    fn is(&self, token: &Token, keyword: &str) -> bool {
+        token.is_keyword(self.line.text(), keyword)
+    }
+
+    fn header(&mut self, before: &[Token]) {
+        match before {
+            [] => self.keywords(&["automaton", "system", "const", "var"]),
+            [first, ..] if self.is(first, "const") || self.is(first, "var") => {
+                self.declaration(None, before)
+            }
+            // The name of a family's index is the user's to choose.
+            [.., last]
+                if last.kind == OpenBracket && before.iter().all(|token| token.kind != Assign) => {}
+            _ if is_in_index(before) => self.expression(None, before, Reach::Fixed, &[]),
+            [first, .., last]
+                if self.is(first, "automaton")
+                    && (before.len() == 2 || last.kind == CloseBracket) =>
+            {
+                self.keywords(&["from"]);
+            }
+            [first, _, .., last]
+                if self.is(first, "system") && matches!(last.kind, Parallel | Assign) =>
+            {
+                let listed: Vec<_> =
+                    before[1..].iter().map(|token| self.line.value(Name(token.span))).collect();
+                for model in self.analysis.written_blocks().map(|blocks| &blocks[0].model) {
+                    let kind = if model.is_system() { "system" } else { "automaton" };
+                    let name =
+                        Some(&model.name[..]).filter(|name| !listed.iter().any(|own| own == name));
+                    self.names(name.into_iter(), "", CompletionKind::Model, |_| kind.to_owned());
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// A `const`, `var` or `for` line.
+    fn declaration(&mut self, block: Option<&Block>, before: &[Token]) {
+        let starts_value = |token: &Token| token.kind == Assign || self.is(token, "in");
+        let is_new_name = |token: &Token| matches!(token.kind, OpenBrace | Comma);
+        match before.iter().rposition(starts_value) {
+            Some(at) if !before[at..].iter().any(is_new_name) => {
+                self.expression(block, before, Reach::Fixed, &[])
+            }
+            None if before.len() > 1
+                && !self.is(&before[0], "const")
+                && self.ends_operand(before) =>
+            {
+                self.keywords(&["in"])
+            }
+            _ => {}
+        }
+    }
+
+    fn statement(&mut self, block: &Block, before: &[Token]) {
+        let list = ListKind::ALL.into_iter().find(|kind| self.is(&before[0], kind.keyword()));
+        let expects_name = before.len() == 1 || before[before.len() - 1].kind == Comma;
+        let is_transition =
+            before.get(1).is_some_and(|second| matches!(second.kind, Dash | Comma | OpenBracket));
+        let list = list.filter(|_| !is_transition);
+        let starts_clause = |&at: &usize| {
+            ["when", "do", "of"].iter().any(|word| self.is(&before[at], word))
+                && self.ends_operand(&before[..at])
+        };
+        if let Some(clause) = (2..before.len()).rfind(starts_clause).map(|at| &before[at]) {
+            let may_assign = is_transition && self.is(clause, "when");
+            let reach = if self.is(clause, "do") { Reach::Values } else { Reach::Conditions };
+            return self.expression(
+                Some(block),
+                before,
+                reach,
+                if may_assign { &["do"] } else { &[] },
+            );
+        }
+        let (last, has) =
+            (before[before.len() - 1].kind, |kind| before.iter().any(|token| token.kind == kind));
+        let dash =
+            (1..before.len()).any(|at| before[at].kind == Dash && !is_in_index(&before[..at]));
+        match (before, list) {
+            _ if is_transition => match last {
+                Arrow | Comma if has(Arrow) || !dash => self.states(block, ""),
+                Dash | Comma => self.events(block),
+                _ if has(Arrow) => self.keywords(&["when", "do"]),
+                _ => {}
+            },
+            ([_, .., last], _) if last.kind == Arrow => self.states(block, ""),
+            ([first, ..], _) if self.is(first, "var") || self.is(first, "for") => {
+                self.declaration(Some(block), before)
+            }
+            ([first, ..], _) if self.is(first, "rename") && expects_name => {
+                let imported = self
+                    .analysis
+                    .written(block)
+                    .map(|own| own.imported_names(kso_syntax::Role::Event));
+                self.names(
+                    imported.unwrap_or_default().into_iter(),
+                    "",
+                    CompletionKind::Event,
+                    |_| "imported event".to_owned(),
+                );
+            }
+            ([first, _], _) if self.is(first, "rename") => self.keywords(&["as"]),
+            ([first], _) if self.is(first, "check") => {
+                self.keywords(&["weak", "strong", "current", "initial"])
+            }
+            ([first, kind], _)
+                if self.is(first, "check")
+                    && (self.is(kind, "weak") || self.is(kind, "strong")) =>
+            {
+                self.keywords(&["inf"]);
+                self.expression(Some(block), before, Reach::Fixed, &[]);
+            }
+            ([first, ..], _) if self.is(first, "check") => {
+                self.expression(Some(block), before, Reach::Fixed, &["of"])
+            }
+            (_, Some(ListKind::Secret)) if block.model.is_system() => {
+                self.expression(Some(block), before, Reach::Conditions, &[])
+            }
+            (_, Some(kind)) if expects_name && kind.lists_events() => self.events(block),
+            (_, Some(_)) if expects_name => self.states(block, ""),
+            ([_, _, .., last], Some(ListKind::Observable)) if self.is(last, "as") => {
+                for label in
+                    block.model.labels.strs().filter(|label| !block.model.events.has(label))
+                {
+                    if self.own.as_deref() != Some(label) {
+                        self.offer(label, "", CompletionKind::Event, || "label".to_owned());
+                    }
+                }
+            }
+            (_, Some(ListKind::Observable)) => self.keywords(&["as"]),
+            _ => {}
+        }
+    }
+
+    fn keywords(&mut self, words: &[&str]) {
+        for word in words {
+            self.offer(word, "", CompletionKind::Keyword, String::new);
+        }
+    }
+
+    fn states(&mut self, block: &Block, qualifier: &str) {
+        let Some(machine) = block.model.machine() else { return };
+        let phantom = self.phantom(block);
+        let detail = |name: &str| {
+            let secrecy =
+                machine.states.find(name).map(|at| machine.automaton.secrecy(StateId::new(at)));
+            secrecy.map(|secrecy| format!("{} state", secrecy_word(secrecy))).unwrap_or_default()
+        };
+        let names = machine.states.strs().filter(|name| Some(*name) != phantom.as_deref());
+        self.names(names, qualifier, CompletionKind::State, detail);
+    }
+
+    fn events(&mut self, block: &Block) {
+        let (model, phantom) = (&block.model, self.phantom(block));
+        let detail =
+            |name: &str| match model.events.find(name).map(|at| model.label(EventId::new(at))) {
+                Some(None) => "hidden event".to_owned(),
+                _ => "event".to_owned(),
+            };
+        self.names(
+            model.events.strs().filter(|name| Some(*name) != phantom.as_deref()),
+            "",
+            CompletionKind::Event,
+            detail,
+        );
+    }
+
+    /// Each once. All that differ only in their indices are one offer, of their stem.
+    fn names<'n>(
+        &mut self,
+        names: impl Iterator<Item = &'n str>,
+        qualifier: &str,
+        kind: CompletionKind,
+        detail: impl Fn(&str) -> String,
+    ) {
+        let mut met = FxHashSet::default();
+        for name in names {
+            let (stem, indices) = split_indices(name);
+            if self.completions.truncated {
+                break;
+            } else if matches(&self.typed, qualifier.chars().chain(stem.chars()))
+                && met.insert((stem, indices.is_empty()))
+            {
+                let detail = || {
+                    if indices.is_empty() {
+                        detail(name)
+                    } else {
+                        format!("with an index, as in {}", show(name))
+                    }
+                };
+                self.offer(stem, qualifier, kind, detail);
+            }
+        }
+    }
+
+    /// The name being typed, if the block has it only because it is being typed.
+    fn phantom(&self, block: &Block) -> Option<String> {
+        let own = self.own.clone()?;
+        let written = self.analysis.written(block).filter(|_| {
+            self.analysis.block_at(self.number).is_some_and(|at| at.index == block.index)
+        })?;
+        let roles = [kso_syntax::Role::State, kso_syntax::Role::Event];
+        let mut known =
+            roles.iter().any(|&role| !written.imported_definitions(role, &[&own]).is_empty());
+        for (number, line) in self.analysis.statements(block).numbered() {
+            line.for_each_name(|name, _| {
+                known |= (number, name.0) != (self.number, self.completions.span)
+                    && line.value(name) == own;
+            });
+            if known {
+                return None;
+            }
+        }
+        Some(own)
+    }
+
+    fn offer(
+        &mut self,
+        name: &str,
+        qualifier: &str,
+        kind: CompletionKind,
+        detail: impl FnOnce() -> String,
+    ) {
+        if self.completions.truncated
+            || !matches(&self.typed, qualifier.chars().chain(name.chars()))
+        {
+            return;
+        }
+        let (label, text) = match qualifier {
+            "" => (name.to_owned(), quote(name).into_owned()),
+            _ => (format!("{qualifier}.{name}"), format!("{}.{}", quote(qualifier), quote(name))),
+        };
+        self.completions.items.push(Completion { label, text, kind, detail: detail() });
+        self.completions.truncated = self.completions.items.len() == MAX_COMPLETIONS;
+    }
+}
+
+/// Whether `typed`, in lower case, occurs in `name` in order, as editors match.
+pub fn matches(typed: &str, name: impl Iterator<Item = char>) -> bool {
+    let mut name = name.flat_map(char::to_lowercase);
+    typed.chars().all(|typed| name.any(|c| c == typed))
+}

@@ -1,0 +1,169 @@
+//! Hovers on constants, indices and variables, and on what a line expands to.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use kso_automata::Budget;
+use kso_model::wording::{count, list, show};
+use kso_model::{Analysis, Block, Domain, Model, Variable};
+use kso_syntax::{Statement, spell};
+
+use super::{MEMORY, SHOWN};
+use crate::markup::Markup;
+use crate::meaning::Meaning;
+use crate::symbol::Symbol;
+
+/// How many rounds of a loop a hover goes through.
+pub const MOST_ROUNDS: usize = 20_000;
+
+pub fn on_value(
+    out: &mut Markup,
+    analysis: &Analysis,
+    symbol: &Symbol,
+    meaning: Meaning,
+    time: Duration,
+) -> Option<()> {
+    let name = show(&symbol.name);
+    match meaning {
+        Meaning::Constant => {
+            let value = analysis.constant(&symbol.name)?;
+            out.title(
+                &value.map_or_else(|| name.to_string(), |value| format!("{name} = {value}")),
+                "constant",
+            );
+        }
+        Meaning::Index(line, _) => {
+            out.title(&name, "index");
+            if let Some(values) = analysis.index_values(line, &symbol.name, MOST_ROUNDS) {
+                out.paragraph(&format!("It takes {}.", numbers(values)));
+            }
+        }
+        Meaning::Local(_) | Meaning::Shared => on_variable(out, analysis, symbol, meaning, time)?,
+        Meaning::Enumerator => {
+            let machines = analysis.blocks.iter().filter_map(|block| block.model.machine());
+            let mut all = machines
+                .flat_map(|machine| machine.variables.all())
+                .chain(analysis.shared_variables().all());
+            let has_it = |domain: &Domain| matches!(domain, Domain::Symbols(all) if all.iter().any(|own| symbol.stands_for(own)));
+            let variable = all.find(|variable| has_it(&variable.domain))?;
+            out.title(
+                &name,
+                &format!("value of {}, which is in {}", show(&variable.name), variable.domain),
+            );
+        }
+    }
+    Some(())
+}
+
+fn on_variable(
+    out: &mut Markup,
+    analysis: &Analysis,
+    symbol: &Symbol,
+    meaning: Meaning,
+    time: Duration,
+) -> Option<()> {
+    let owners =
+        symbol.block.filter(|_| meaning != Meaning::Shared).map(|block| analysis.siblings(block));
+    let declared: Vec<&Variable> = match owners {
+        Some(owners) => owners
+            .iter()
+            .filter_map(|own| own.model.machine())
+            .flat_map(|own| own.variables.all())
+            .map(|it| &**it)
+            .collect(),
+        None => analysis.shared_variables().all().iter().map(|it| &**it).collect(),
+    };
+    let Variable { domain, initial, .. } =
+        declared.into_iter().find(|variable| symbol.stands_for(&variable.name))?;
+    let kind = owners.map_or("shared variable".to_owned(), |own| {
+        format!("variable of {}", show(&analysis.statements(&own[0]).name()))
+    });
+    out.title(&format!("{} in {domain}", show(&symbol.name)), &kind);
+    out.paragraph(&match initial.start() == initial.end() {
+        true => format!("It starts as {}.", domain.value(*initial.start())),
+        false => "It may start with any value.".to_owned(),
+    });
+
+    let is_owner = |model: &Model| {
+        owners.is_some_and(|owners| owners.iter().any(|own| std::ptr::eq(&*own.model, model)))
+    };
+    let is_wanted = |owner: Option<&Model>, name: &str| {
+        symbol.stands_for(name) && owner.map_or(owners.is_none(), is_owner)
+    };
+    let holds_it = |block: &&Block| {
+        block.is_primary() && block.blocked_by.is_none() && block.model.has_variable(is_wanted)
+    };
+    let mut holders: Vec<_> = analysis.blocks.iter().filter(holds_it).collect();
+    // An automaton that is made for a system says little by itself.
+    if holders.iter().any(|block| block.model.is_system()) {
+        holders.retain(|block| block.model.is_system());
+    }
+    let budget = Budget::new(time, MEMORY);
+    for block in holders.into_iter().take(3) {
+        let model = show(&block.model.name);
+        out.paragraph(&match block.model.values_reached(is_wanted, &budget) {
+            Ok(found) => {
+                let codes = found
+                    .iter()
+                    .flat_map(|(own, codes)| codes.iter().map(|&code| (code, &own.domain)));
+                let reached = match **domain {
+                    Domain::Range(_) => {
+                        numbers(Vec::from_iter(codes.map(|it| it.0).collect::<BTreeSet<_>>()))
+                    }
+                    Domain::Symbols(_) => {
+                        let symbols: BTreeSet<_> =
+                            codes.map(|(code, domain)| domain.value(code).to_string()).collect();
+                        list(&symbols, symbols.len(), SHOWN)
+                    }
+                };
+                format!("In {model} it reaches {reached}.")
+            }
+            Err(_) => format!("{model} is too large to tell at a glance which values it reaches."),
+        });
+    }
+    Some(())
+}
+
+/// Sorted numbers, with a range for each stretch.
+fn numbers(values: Vec<i64>) -> String {
+    let stretches = values.chunk_by(|a, b| a + 1 == *b).map(|stretch| match stretch {
+        [first, _, .., last] => format!("{first}..{last}"),
+        few => few.iter().map(i64::to_string).collect::<Vec<_>>().join(", "),
+    });
+    let mut stretches: Vec<_> = stretches.take(SHOWN + 1).collect();
+    stretches.get_mut(SHOWN).into_iter().for_each(|more| *more = "…".to_owned());
+    if stretches.is_empty() { "no value".to_owned() } else { stretches.join(", ") }
+}
+
+/// The transitions that a line of a template gives; `None` for any other line.
+pub fn on_line(out: &mut Markup, analysis: &Analysis, number: u32) -> Option<()> {
+    let (first, line) = (analysis.block_at(number)?, analysis.tree.line(number)?);
+    let is_repeated = first.model.is_member() || first.lines.loops_around(number).next().is_some();
+    if !matches!(line.statement(), Statement::Transition(_)) || !(is_repeated || line.has_clauses())
+    {
+        return None;
+    }
+    let statement = first.lines.statements.binary_search(&number).ok()? as u32;
+    let members = analysis.siblings(first).iter().filter(|block| block.is_primary());
+    let mut all = members
+        .filter_map(|block| Some((&block.model, block.model.machine()?)))
+        .flat_map(|(model, machine)| {
+            machine
+                .written
+                .iter()
+                .filter(|(_, own)| *own == statement)
+                .map(move |(transition, _)| (model, machine, transition))
+        });
+    let shown = all.by_ref().take(SHOWN).map(|(model, machine, transition)| {
+        let [source, target] = [transition.source, transition.target]
+            .map(|state| spell(&machine.states[state.index()]));
+        let member =
+            if model.is_member() { format!("  # {}", show(&model.name)) } else { String::new() };
+        format!("{source} -{}-> {target}{member}", spell(&model.events[transition.event.index()]))
+    });
+    let (mut lines, more) = (shown.collect::<Vec<_>>(), all.count());
+    out.paragraph(&format!("This line gives {}.", count(lines.len() + more, "transition")));
+    lines.extend((more > 0).then(|| format!("# and {more} more")));
+    out.code(&lines);
+    Some(())
+}

@@ -1,0 +1,117 @@
+//! What a name for a value means where it stands. It asks the text, so it works despite errors.
+
+use kso_model::{Analysis, Block};
+use kso_syntax::{BEYOND, Line, Name, Role, Span, split_indices};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    Constant,
+    /// With the line and the place of its declaration.
+    Index(u32, Span),
+    /// A variable of the written block that starts with this one.
+    Local(usize),
+    Shared,
+    /// Or a name that nothing declares.
+    Enumerator,
+}
+
+/// A name without its indices, and whether it has any.
+type Stem = (String, bool);
+
+pub struct Meanings<'a> {
+    analysis: &'a Analysis,
+    /// The variables of each written block that has been asked about, and the shared ones.
+    declared: FxHashMap<Option<usize>, FxHashSet<Stem>>,
+}
+
+/// The written block that a name in a system stands for.
+pub fn component<'a>(analysis: &'a Analysis, line: &Line, name: Name) -> Option<&'a Block> {
+    let value = line.value(name);
+    let named = analysis.block_named(&value).filter(|_| !line.is_indexed(name));
+    let mut family = analysis
+        .titled(&value)
+        .filter(|block| !analysis.statements(block).header().binders.is_empty());
+    named.or_else(|| family.next()).map(|block| &analysis.blocks[block.siblings.start])
+}
+
+/// The indices that can be used at `column`, innermost first, each with its line.
+pub fn indices_at(analysis: &Analysis, number: u32, column: u32) -> Vec<(u32, Name)> {
+    let block = analysis.block_at(number);
+    let loops = block
+        .iter()
+        .flat_map(|block| block.lines.loops_around(number).rev())
+        .map(|(first, _)| first);
+    let header = block.map(Block::header_line).filter(|&header| header != number);
+    let mut all = Vec::new();
+    for declaring in [number].into_iter().chain(loops).chain(header) {
+        let (column, first) = (if declaring == number { column } else { BEYOND }, all.len());
+        analysis.tree.lines()[declaring as usize].for_each_name(|name, role| {
+            if matches!(role, Role::Index(reach) if reach.touches(column)) {
+                all.push((declaring, name));
+            }
+        });
+        all[first..].reverse();
+    }
+    all
+}
+
+impl<'a> Meanings<'a> {
+    pub fn new(analysis: &'a Analysis) -> Self {
+        Self { analysis, declared: FxHashMap::default() }
+    }
+
+    /// `None` if the role is not that of a value.
+    pub fn of(&mut self, number: u32, name: Name, role: Role) -> Option<Meaning> {
+        let analysis = self.analysis;
+        let (line, own) =
+            (analysis.tree.line(number)?, || analysis.block_at(number).map(|block| block.index));
+        Some(match role {
+            Role::Constant => Meaning::Constant,
+            Role::Index(_) => Meaning::Index(number, name.0),
+            Role::Variable => own().map_or(Meaning::Shared, Meaning::Local),
+            Role::VariableOf(owner) => Meaning::Local(component(analysis, line, owner)?.index),
+            Role::Enumerator => Meaning::Enumerator,
+            Role::Value => {
+                let stem = (line.value(name).into_owned(), line.is_indexed(name));
+                let is_it = |&(at, index): &(u32, Name)| {
+                    analysis.tree.lines()[at as usize].value(index) == stem.0
+                };
+                match indices_at(analysis, number, name.0.start).into_iter().find(is_it) {
+                    Some((at, index)) if !stem.1 => Meaning::Index(at, index.0),
+                    _ if !stem.1 && analysis.constant(&stem.0).is_some() => Meaning::Constant,
+                    _ => match own().filter(|&own| self.variables(Some(own)).contains(&stem)) {
+                        Some(own) => Meaning::Local(own),
+                        None if self.variables(None).contains(&stem) => Meaning::Shared,
+                        None => Meaning::Enumerator,
+                    },
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    fn variables(&mut self, block: Option<usize>) -> &FxHashSet<Stem> {
+        let analysis = self.analysis;
+        self.declared.entry(block).or_insert_with(|| {
+            let block = block.map(|index| &analysis.blocks[index]);
+            // The model knows the imported ones, and the text those that it could not make.
+            let known = block
+                .and_then(|block| block.model.machine())
+                .map(|machine| machine.variables.all());
+            let known =
+                known.unwrap_or_default().iter().map(|variable| split_indices(&variable.name));
+            let mut stems: FxHashSet<_> =
+                known.map(|(stem, indices)| (stem.to_owned(), !indices.is_empty())).collect();
+            for &number in block.map_or(&analysis.global_lines, |block| &block.lines.statements) {
+                let line = &analysis.tree.lines()[number as usize];
+                line.for_each_name(|name, role| {
+                    if role == Role::Variable {
+                        stems.insert((line.value(name).into_owned(), line.is_indexed(name)));
+                    }
+                });
+            }
+            stems
+        })
+    }
+}

@@ -1,0 +1,184 @@
+//! Builds the models of a file, each after those that it is made of.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use kso_syntax::{Outline, Tree, split_indices};
+use rustc_hash::FxHashMap;
+
+use super::Surroundings;
+use crate::expand::Allowance;
+use crate::importer::Imports;
+use crate::lower::{self, Context, Globals, Lookup};
+use crate::model::{Health, Loaded, Shape};
+use crate::{Analysis, Block, Model, Statements};
+
+/// The written blocks of a file, and what they have given so far.
+struct Progress<'a> {
+    blocks: Vec<Statements<'a>>,
+    by_title: FxHashMap<String, Vec<usize>>,
+    /// Empty until the block is built.
+    models: Vec<Vec<Arc<Model>>>,
+    by_name: FxHashMap<String, Arc<Model>>,
+}
+
+impl Analysis {
+    pub(super) fn build(
+        outline: Outline,
+        tree: Arc<Tree>,
+        around: Surroundings,
+        mut import: impl FnMut(Statements, &mut Allowance) -> Option<Arc<Loaded>>,
+        previous: Option<&Analysis>,
+    ) -> Self {
+        let (additions, allowance) = (around.additions, &mut Allowance::new(around.budget));
+        let globals = Globals::new(&tree, &outline.globals, &additions.constants, allowance);
+        let previous = previous
+            .filter(|old| old.additions == *additions && old.globals.are_shared_with(&globals));
+        let unchanged = |block: Statements| {
+            let (previous, old) = previous.zip(previous?.titled(&block.name()).next())?;
+            let models = previous.siblings(old).iter().map(|old| old.model.clone());
+            block.are_shared_with(previous.statements(old)).then(|| models.collect::<Vec<_>>())
+        };
+
+        let mut progress = Progress::new(
+            outline.blocks.iter().map(|lines| Statements::new(&tree, lines)).collect(),
+        );
+        let mut known = Vec::new();
+        for index in progress.order() {
+            let block = progress.blocks[index];
+            let models = if block.header().is_system {
+                let old = unchanged(block)
+                    .filter(|old| old.iter().all(|old| progress.has_members_of(old)));
+                let lower =
+                    |context: Context| lower::system(context, &|name| progress.find(name), &known);
+                old.unwrap_or_else(|| lower::members(block, &globals, additions, allowance, lower))
+            } else {
+                let import = import(block, allowance);
+                let old = unchanged(block).filter(|old| {
+                    let old = old[0].machine().and_then(|machine| machine.import.as_ref());
+                    old.map(Arc::as_ptr) == import.as_ref().map(Arc::as_ptr)
+                });
+                let lower = |context: Context| lower::automaton(context, import.as_ref());
+                old.unwrap_or_else(|| lower::members(block, &globals, additions, allowance, lower))
+            };
+            for model in models.iter().filter(|model| model.is_named()) {
+                known.push(model.name.clone());
+                progress.by_name.entry(model.name.clone()).or_insert_with(|| model.clone());
+            }
+            progress.models[index] = models;
+        }
+
+        let Progress { models, mut by_title, .. } = progress;
+        let (mut blocks, mut by_name, mut firsts) = (Vec::new(), FxHashMap::default(), Vec::new());
+        for (lines, models) in outline.blocks.into_iter().map(Arc::new).zip(models) {
+            let siblings = blocks.len()..blocks.len() + models.len();
+            firsts.push(siblings.start);
+            for (index, model) in siblings.clone().zip(models) {
+                if model.is_named() {
+                    by_name.entry(model.name.clone()).or_insert(index);
+                }
+                blocks.push(Block {
+                    index,
+                    siblings: siblings.clone(),
+                    lines: lines.clone(),
+                    model,
+                    blocked_by: None,
+                });
+            }
+        }
+        by_title.values_mut().flatten().for_each(|written| *written = firsts[*written]);
+        let mut analysis = Self {
+            tree,
+            path: around.path.map(Path::to_owned),
+            blocks,
+            global_lines: outline.globals,
+            diagnostics: Vec::new(),
+            additions: additions.clone(),
+            was_stopped: allowance.was_stopped,
+            globals,
+            by_name,
+            by_title,
+            imports: Imports::default(),
+        };
+        analysis.diagnostics = analysis.diagnose(&outline.strays).into_sorted();
+        analysis.block_faulty_models();
+        analysis
+    }
+}
+
+impl Model {
+    /// Whether its name leads to it.
+    fn is_named(&self) -> bool {
+        self.secret_number == 0 && self.health != Health::Vacant
+    }
+}
+
+impl<'a> Progress<'a> {
+    fn new(blocks: Vec<Statements<'a>>) -> Self {
+        let mut by_title = FxHashMap::<_, Vec<_>>::default();
+        blocks
+            .iter()
+            .enumerate()
+            .for_each(|(at, block)| by_title.entry(block.name()).or_default().push(at));
+        Self {
+            models: vec![Vec::new(); blocks.len()],
+            blocks,
+            by_title,
+            by_name: FxHashMap::default(),
+        }
+    }
+
+    /// The written blocks that may give a model of this name.
+    fn titled(&self, name: &str) -> impl Iterator<Item = usize> {
+        let stem = Some(split_indices(name).0).filter(|stem| *stem != name);
+        [name]
+            .into_iter()
+            .chain(stem)
+            .filter_map(|title| self.by_title.get(title))
+            .flatten()
+            .copied()
+    }
+
+    /// The automata, and then each system after those that it names, as far as that can be.
+    fn order(&self) -> Vec<usize> {
+        let is_system = |&index: &usize| self.blocks[index].header().is_system;
+        let (systems, mut order): (Vec<_>, Vec<_>) = (0..self.blocks.len()).partition(is_system);
+        let mut met = vec![false; self.blocks.len()];
+        let mut pending: Vec<_> = systems.into_iter().rev().map(|index| (index, false)).collect();
+        while let Some((index, is_ready)) = pending.pop() {
+            if is_ready {
+                order.push(index);
+            } else if !std::mem::replace(&mut met[index], true) {
+                pending.push((index, true));
+                let block = self.blocks[index];
+                for &name in &block.header().components {
+                    pending.extend(
+                        self.titled(&block.get(0).value(name))
+                            .filter(is_system)
+                            .map(|part| (part, false)),
+                    );
+                }
+            }
+        }
+        order
+    }
+
+    fn find(&self, name: &str) -> Lookup {
+        if let Some(model) = self.by_name.get(name) {
+            return Lookup::Found(model.clone());
+        }
+        let states =
+            self.titled(name).map(|written| self.models[written].first().map(|model| model.health));
+        match states.min_by_key(|state| state.map(|health| health != Health::Faulty)) {
+            Some(None) => Lookup::Circular,
+            Some(Some(Health::Faulty)) => Lookup::Excused,
+            _ => Lookup::Missing,
+        }
+    }
+
+    fn has_members_of(&self, system: &Model) -> bool {
+        let is_current =
+            |old: &Arc<Model>| self.by_name.get(&old.name).is_some_and(|new| Arc::ptr_eq(old, new));
+        matches!(&system.shape, Shape::System(old) if old.is_complete && old.members.iter().all(is_current))
+    }
+}

@@ -1,0 +1,78 @@
+//! Why a line cannot be expanded.
+
+use kso_automata::Stop;
+use kso_syntax::{Span, quote};
+
+use crate::wording::code;
+use crate::{Diagnostic, Location, Severity};
+
+/// Boxed, since results pass through every step of an expansion.
+#[derive(Debug)]
+pub struct Fault(pub Box<Kind>);
+
+#[derive(Debug)]
+pub enum Kind {
+    /// It follows from an error that is reported elsewhere.
+    Excused,
+    Wrong {
+        code: &'static str,
+        span: Span,
+        message: String,
+    },
+    /// A name that may be missing only because another line is broken.
+    Unknown {
+        code: &'static str,
+        span: Span,
+        name: String,
+        message: String,
+        meant: Option<String>,
+    },
+    /// Past a fixed limit, or else past the budget. Nothing more can be expanded.
+    Exhausted(Option<Stop>),
+}
+
+impl From<Kind> for Fault {
+    #[cold]
+    fn from(kind: Kind) -> Self {
+        Self(Box::new(kind))
+    }
+}
+
+impl Fault {
+    #[cold]
+    pub fn wrong(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Kind::Wrong { code, span, message: message.into() }.into()
+    }
+
+    pub fn is_final(&self) -> bool {
+        matches!(*self.0, Kind::Exhausted(_))
+    }
+
+    /// `whole` is the code on `line`.
+    pub fn diagnostic(self, line: u32, whole: Span) -> Option<Diagnostic> {
+        let error = |code, span, message| {
+            Diagnostic::new(Severity::Error, code, Location::here(line, span), message)
+        };
+        Some(match *self.0 {
+            Kind::Excused => return None,
+            Kind::Wrong { code, span, message } => error(code, span, message),
+            Kind::Unknown { code: kind, span, message, meant, .. } => {
+                let mut error = error(kind, span, message);
+                if let Some(meant) = meant {
+                    error.message += &format!("; did you mean {}?", code(&meant));
+                    error.offer(format!("Change to {}", code(&meant)), span, quote(&meant));
+                }
+                error
+            }
+            Kind::Exhausted(stop) => {
+                let cause = match stop {
+                    None => "it passes the limit of 10,000,000 rounds, names, states and steps",
+                    Some(Stop::Time) => "the time limit ran out",
+                    Some(Stop::Memory) => "the memory limit ran out",
+                    Some(Stop::Cancelled) => "that was cancelled",
+                };
+                error("too-large", whole, format!("this is too large to expand: {cause}"))
+            }
+        })
+    }
+}

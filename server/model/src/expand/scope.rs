@@ -1,0 +1,236 @@
+//! The constants and indices at one point of an expansion, and the numbers and names that they give.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use kso_syntax::{Binder, Expression, Form, Line, Name, Range, is_number, nearest};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::allowance::Allowance;
+use super::fault::{Fault, Kind};
+use crate::logic::{Undefined, apply};
+use crate::wording::{code, show};
+
+/// `None` for a constant that has an error.
+pub type Constants = FxHashMap<String, Option<i64>>;
+
+/// The value of each index, outermost first.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Bindings(pub Vec<(Arc<str>, i64)>);
+
+pub struct Scope<'a> {
+    pub constants: &'a Constants,
+    pub bindings: Bindings,
+    pub allowance: &'a mut Allowance,
+}
+
+/// As in `i = 3, j = 0`.
+impl fmt::Display for Bindings {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let named = self.0.iter().filter(|(name, _)| !name.is_empty());
+        let each: Vec<_> = named.map(|(name, value)| format!("{} = {value}", show(name))).collect();
+        f.write_str(&each.join(", "))
+    }
+}
+
+pub fn length(range: &RangeInclusive<i64>) -> u64 {
+    if range.is_empty() { 0 } else { range.end().abs_diff(*range.start()).saturating_add(1) }
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(constants: &'a Constants, allowance: &'a mut Allowance) -> Self {
+        Self { constants, bindings: Bindings::default(), allowance }
+    }
+
+    /// The value of a number, an index or a constant; `None` if the name is none of these.
+    #[inline]
+    pub fn lookup(&self, line: &Line, name: Name) -> Option<Result<i64, Fault>> {
+        let spelling = name.0.of(line.text());
+        if is_number(spelling) {
+            let overflow = |_| Fault::wrong("arithmetic", name.0, Undefined::Overflow.cause());
+            return Some(spelling.parse().map_err(overflow));
+        }
+        let name = line.value(name);
+        if let Some((_, value)) = self.bindings.0.iter().rfind(|(own, _)| **own == *name) {
+            return Some(Ok(*value));
+        }
+        self.constants.get(&*name).map(|value| value.ok_or_else(|| Kind::Excused.into()))
+    }
+
+    /// Of an expression over constants and indices.
+    pub fn number(&mut self, line: &Line, expression: &Expression) -> Result<i64, Fault> {
+        let span = expression.span;
+        let undefined = |why: Undefined| Fault::wrong("arithmetic", span, why.cause());
+        match &expression.form {
+            Form::Name(name) if name.0 == span || line.indices(*name).is_empty() => {
+                self.lookup(line, *name).unwrap_or_else(|| Err(self.no_constant(line, *name)))
+            }
+            Form::Chain(first, rest) => {
+                rest.iter().try_fold(self.number(line, first)?, |a, (op, b)| {
+                    apply(*op, a, self.number(line, b)?).map_err(undefined)
+                })
+            }
+            Form::Negate(inner) => self
+                .number(line, inner)?
+                .checked_neg()
+                .ok_or_else(|| undefined(Undefined::Overflow)),
+            Form::Abs(inner) => self
+                .number(line, inner)?
+                .checked_abs()
+                .ok_or_else(|| undefined(Undefined::Overflow)),
+            Form::Missing => Err(Kind::Excused.into()),
+            _ => {
+                let message = "expected a number made of constants and indices";
+                Err(Fault::wrong("type", span, message))
+            }
+        }
+    }
+
+    #[cold]
+    fn no_constant(&mut self, line: &Line, name: Name) -> Fault {
+        let message =
+            |name| format!("{name} is no constant or index, and only those can stand here");
+        let known = self.known_names();
+        self.unknown(
+            "unknown-name",
+            line,
+            name,
+            &line.value(name),
+            known.iter().map(|it| &it[..]),
+            message,
+        )
+    }
+
+    /// Enough of them to suggest one.
+    pub fn known_names(&self) -> Vec<String> {
+        let indices = self.bindings.0.iter().map(|(name, _)| name.to_string());
+        indices.chain(self.constants.keys().take(1000).cloned()).collect()
+    }
+
+    /// For `value`, which `name` spells and which is not among `known`. `message` gets it.
+    pub fn unknown<'n>(
+        &mut self,
+        kind: &'static str,
+        line: &Line,
+        name: Name,
+        value: &str,
+        known: impl Iterator<Item = &'n str>,
+        message: impl FnOnce(String) -> String,
+    ) -> Fault {
+        let stem = line.value(name).into_owned();
+        let is_indexed = !line.indices(name).is_empty();
+        let meant = self.allowance.may_suggest().then(|| {
+            let stems = known.filter_map(|known| match kso_syntax::split_indices(known) {
+                _ if !is_indexed => Some(known),
+                (_, "") => None,
+                (stem, _) => Some(stem),
+            });
+            let mut stems: Vec<_> = stems.collect();
+            stems.sort_unstable();
+            stems.dedup();
+            // With the right stem, it is an index that is wrong.
+            nearest(&stem, stems.iter().copied()).filter(|_| !stems.contains(&&stem[..]))
+        });
+        let meant = meant.flatten().map(str::to_owned);
+        let span = if meant.is_some() { name.0 } else { line.extent(name) };
+        Kind::Unknown { code: kind, span, name: stem, message: message(code(value)), meant }.into()
+    }
+
+    pub fn range(&mut self, line: &Line, range: &Range) -> Result<RangeInclusive<i64>, Fault> {
+        let low = self.number(line, &range.low)?;
+        Ok(low..=range.high.as_ref().map_or(Ok(low), |high| self.number(line, high))?)
+    }
+
+    /// Runs `body` for each value of the binders. Returns whether there was any.
+    pub fn each(
+        &mut self,
+        line: &Line,
+        binders: &[Binder],
+        body: &mut dyn FnMut(&mut Self) -> Result<(), Fault>,
+    ) -> Result<bool, Fault> {
+        let Some((Binder { name, range }, inner)) = binders.split_first() else {
+            return body(self).map(|()| true);
+        };
+        if name.is_some_and(|name| is_number(name.0.of(line.text()))) {
+            return Err(Fault::wrong(
+                "type",
+                name.map_or(range.span(), |it| it.0),
+                "a number cannot be a name",
+            ));
+        }
+        let mut range = self.range(line, range)?;
+        self.allowance.spend(length(&range))?;
+        let at = self.bindings.0.len();
+        self.bindings.0.push((name.map(|name| line.value(name)).unwrap_or_default().into(), 0));
+        // After a fault the values stay, to be named with it.
+        let any = range.try_fold(false, |any, value| {
+            self.bindings.0[at].1 = value;
+            Ok::<_, Fault>(self.each(line, inner, body)? || any)
+        })?;
+        self.bindings.0.truncate(at);
+        Ok(any)
+    }
+
+    /// Visits each name that `name` stands for with its indices.
+    #[inline]
+    pub fn each_name(
+        &mut self,
+        line: &Line,
+        name: Name,
+        mut visit: impl FnMut(&str),
+    ) -> Result<(), Fault> {
+        let (stem, indices) = (line.value(name), line.indices(name));
+        if indices.is_empty() {
+            visit(&stem);
+            return Ok(());
+        }
+        let mut ranges = SmallVec::<[_; 4]>::new();
+        for index in indices {
+            ranges.push(self.range(line, index)?);
+        }
+        let count = ranges.iter().map(length).fold(1, u64::saturating_mul);
+        self.allowance.spend(count.saturating_mul(1 + stem.len() as u64 / 32))?;
+        if count > 0 {
+            let mut text = String::with_capacity(stem.len() + 8 * ranges.len());
+            text.push_str(&stem);
+            spell_out(&mut text, &ranges, &mut visit);
+        }
+        Ok(())
+    }
+
+    pub fn all_names(&mut self, line: &Line, names: &[Name]) -> Result<Vec<(Name, String)>, Fault> {
+        let mut all = Vec::new();
+        for &name in names {
+            self.each_name(line, name, |value| all.push((name, value.to_owned())))?;
+        }
+        Ok(all)
+    }
+
+    /// Where a range cannot stand.
+    pub fn one_name<'l>(&mut self, line: &'l Line, name: Name) -> Result<Cow<'l, str>, Fault> {
+        if let Some(range) = line.indices(name).iter().find(|index| index.high.is_some()) {
+            let message = "expected one name here, not a range; in a condition, use `any` or `all`";
+            return Err(Fault::wrong("type", range.span(), message));
+        }
+        let mut value = line.value(name);
+        if !line.indices(name).is_empty() {
+            self.each_name(line, name, |only| value = only.to_owned().into())?;
+        }
+        Ok(value)
+    }
+}
+
+fn spell_out(text: &mut String, ranges: &[RangeInclusive<i64>], visit: &mut impl FnMut(&str)) {
+    let Some((first, rest)) = ranges.split_first() else { return visit(text) };
+    let length = text.len();
+    for index in first.clone() {
+        text.truncate(length);
+        text.push('[');
+        text.push_str(itoa::Buffer::new().format(index));
+        text.push(']');
+        spell_out(text, rest, visit);
+    }
+}

@@ -1,0 +1,72 @@
+//! Reads a `var` line.
+
+use std::sync::Arc;
+
+use kso_syntax::{Declaration, Form, Line, is_number};
+
+use super::fault::Fault;
+use super::scope::Scope;
+use crate::logic::{Domain, Value, Variable, Variables};
+use crate::wording::code;
+
+pub fn declare(
+    scope: &mut Scope,
+    line: &Line,
+    declaration: &Declaration,
+    variables: &mut Variables,
+) -> Result<(), Fault> {
+    let domain = Arc::new(domain(scope, line, &declaration.domain)?);
+    let mut initial = domain.codes();
+    if let Some(written) = &declaration.initial {
+        let symbol;
+        let value = match (&*domain, &written.form) {
+            (Domain::Symbols(_), Form::Name(name)) => {
+                symbol = scope.one_name(line, *name)?;
+                Value::Symbol(&symbol)
+            }
+            _ => Value::Number(scope.number(line, written)?),
+        };
+        let outside = || Fault::wrong("type", written.span, format!("{value} is not in {domain}"));
+        initial = domain.code(value).map(|code| code..=code).ok_or_else(outside)?;
+    }
+    for (written, name) in scope.all_names(line, &declaration.names)? {
+        let is_taken = line.indices(written).is_empty() && scope.lookup(line, written).is_some();
+        let what =
+            if is_taken { "is a number, a constant or an index" } else { "is declared twice" };
+        let message = format!("{} {what}", code(&name));
+        if is_taken
+            || !variables.add(Variable { name, domain: domain.clone(), initial: initial.clone() })
+        {
+            return Err(Fault::wrong("duplicate", line.extent(written), message));
+        }
+    }
+    Ok(())
+}
+
+fn domain(scope: &mut Scope, line: &Line, written: &kso_syntax::Domain) -> Result<Domain, Fault> {
+    let (domain, span) = match written {
+        kso_syntax::Domain::Range(range) => {
+            (Domain::Range(scope.range(line, range)?), range.span())
+        }
+        kso_syntax::Domain::Enumeration(names) => {
+            let (mut symbols, mut met) = (Vec::new(), rustc_hash::FxHashSet::default());
+            for (written, symbol) in scope.all_names(line, names)? {
+                if is_number(written.0.of(line.text())) {
+                    let message =
+                        "an enumeration has names; numbers are given as a range, like `0..3`";
+                    return Err(Fault::wrong("type", written.0, message));
+                }
+                symbols.extend(met.insert(symbol.clone()).then(|| symbol.into()));
+            }
+            (Domain::Symbols(symbols), line.code())
+        }
+    };
+    match domain.codes().is_empty() {
+        true => Err(Fault::wrong(
+            "type",
+            span,
+            format!("a variable needs a value, and {domain} has none"),
+        )),
+        false => Ok(domain),
+    }
+}

@@ -1,0 +1,11 @@
+//! Names, variables, and the numbers and conditions over them.
+
+mod names;
+mod term;
+mod variable;
+
+pub use names::Names;
+pub(crate) use names::Numbering;
+pub(crate) use term::apply;
+pub use term::{Term, Undefined, Valuation};
+pub use variable::{Domain, Place, Slot, Value, Variable, Variables, shared_among};

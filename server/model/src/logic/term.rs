@@ -1,0 +1,322 @@
+//! Expressions whose names are resolved and whose types are right.
+
+use std::sync::Arc;
+
+use kso_automata::StateId;
+use kso_syntax::{Comparison, Operator};
+
+use super::{Place, Slot, Value};
+
+/// The functions that build one work out all that is constant.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    Truth(bool),
+    /// The part is at one of these locations, which are sorted.
+    In {
+        part: usize,
+        locations: Arc<[StateId]>,
+    },
+    Not(Box<Term>),
+    All(Vec<Term>),
+    Any(Vec<Term>),
+    Compare(Comparison, Box<[Term; 2]>),
+    Number(i64),
+    Symbol(Arc<str>),
+    Read(Place),
+    Count(Vec<Term>),
+    Chain(Box<Term>, Vec<(Operator, Term)>),
+    Abs(Box<Term>),
+}
+
+/// A state, as far as it is known.
+pub trait Valuation {
+    fn location(&self, part: usize) -> StateId;
+    fn code(&self, slot: Slot) -> Option<i64>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Undefined {
+    /// It depends on this variable, which the valuation lacks.
+    Needs(Slot),
+    DivisionByZero,
+    Overflow,
+}
+
+impl Undefined {
+    pub fn cause(self) -> &'static str {
+        match self {
+            Self::DivisionByZero => "this divides by zero",
+            Self::Overflow => "this overflows: numbers have 64 bits",
+            Self::Needs(_) => "this depends on a variable",
+        }
+    }
+}
+
+impl Term {
+    pub fn at(part: usize, locations: impl IntoIterator<Item = StateId>) -> Self {
+        let mut locations = Vec::from_iter(locations);
+        locations.sort_unstable();
+        locations.dedup();
+        if locations.is_empty() {
+            Self::Truth(false)
+        } else {
+            Self::In { part, locations: locations.into() }
+        }
+    }
+
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Truth(truth) => Self::Truth(!truth),
+            Self::Not(inner) => *inner,
+            other => Self::Not(Box::new(other)),
+        }
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::joined(parts, false, Self::All)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Self>) -> Self {
+        let any = Self::joined(parts, true, Self::Any);
+        let Self::Any(parts) = &any else { return any };
+        let (mut only, mut all) = (None, Vec::new());
+        for alternative in parts {
+            match alternative {
+                Self::In { part, locations } if *only.get_or_insert(*part) == *part => {
+                    all.extend(locations.iter());
+                }
+                _ => return any,
+            }
+        }
+        Self::at(only.unwrap_or(0), all)
+    }
+
+    /// One part that is `decisive` settles the whole.
+    fn joined(
+        parts: impl IntoIterator<Item = Self>,
+        decisive: bool,
+        join: fn(Vec<Self>) -> Self,
+    ) -> Self {
+        let mut open = Vec::new();
+        for part in parts {
+            match part {
+                Self::Truth(truth) if truth == decisive => return part,
+                Self::Truth(_) => {}
+                Self::Any(inner) if decisive => open.extend(inner),
+                Self::All(inner) if !decisive => open.extend(inner),
+                part => open.push(part),
+            }
+        }
+        if open.len() > 1 { join(open) } else { open.pop().unwrap_or(Self::Truth(!decisive)) }
+    }
+
+    pub fn count(parts: impl IntoIterator<Item = Self>) -> Self {
+        let (known, open): (Vec<_>, Vec<_>) =
+            parts.into_iter().partition(|it| matches!(it, Self::Truth(_)));
+        let known =
+            Self::Number(known.iter().filter(|part| **part == Self::Truth(true)).count() as i64);
+        if open.is_empty() { known } else { Self::Count(open).then(Operator::Add, known) }
+    }
+
+    #[inline]
+    pub fn compare(comparison: Comparison, left: Self, right: Self) -> Self {
+        match (left.constant(), right.constant()) {
+            (Some(left), Some(right)) => Self::Truth(compare(comparison, left, right)),
+            _ => Self::Compare(comparison, Box::new([left, right])),
+        }
+    }
+
+    /// What has no value stays as it is, since it may never be needed.
+    #[inline]
+    pub fn then(self, operator: Operator, operand: Self) -> Self {
+        match (self, operand) {
+            (Self::Number(a), Self::Number(b)) => apply(operator, a, b).map_or_else(
+                |_| Self::Chain(Box::new(Self::Number(a)), vec![(operator, Self::Number(b))]),
+                Self::Number,
+            ),
+            (first, Self::Number(0)) if operator == Operator::Add => first,
+            (Self::Chain(first, mut rest), operand) => {
+                rest.push((operator, operand));
+                Self::Chain(first, rest)
+            }
+            (first, operand) => Self::Chain(Box::new(first), vec![(operator, operand)]),
+        }
+    }
+
+    pub fn absolute(self) -> Self {
+        match self {
+            Self::Number(number) if number != i64::MIN => Self::Number(number.abs()),
+            other => Self::Abs(Box::new(other)),
+        }
+    }
+
+    #[inline]
+    pub fn constant(&self) -> Option<Value<'_>> {
+        match self {
+            Self::Number(number) => Some(Value::Number(*number)),
+            Self::Symbol(symbol) => Some(Value::Symbol(symbol)),
+            _ => None,
+        }
+    }
+
+    /// From left to right, and no further than it takes.
+    pub fn holds(&self, state: &impl Valuation) -> Result<bool, Undefined> {
+        Ok(match self {
+            Self::Truth(truth) => *truth,
+            Self::In { part, locations } => locations.binary_search(&state.location(*part)).is_ok(),
+            Self::Not(inner) => !inner.holds(state)?,
+            Self::All(parts) | Self::Any(parts) => {
+                let decisive = matches!(self, Self::Any(_));
+                for part in parts {
+                    if part.holds(state)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                !decisive
+            }
+            Self::Compare(comparison, sides) => {
+                compare(*comparison, sides[0].value(state)?, sides[1].value(state)?)
+            }
+            _ => unreachable!("types are checked when a term is made"),
+        })
+    }
+
+    pub fn value(&self, state: &impl Valuation) -> Result<Value<'_>, Undefined> {
+        Ok(Value::Number(match self {
+            Self::Number(number) => *number,
+            Self::Symbol(symbol) => return Ok(Value::Symbol(symbol)),
+            Self::Read(Place { slot, variable }) => {
+                return Ok(variable
+                    .domain
+                    .value(state.code(*slot).ok_or(Undefined::Needs(*slot))?));
+            }
+            Self::Count(parts) => {
+                parts.iter().try_fold(0, |sum, part| Ok(sum + i64::from(part.holds(state)?)))?
+            }
+            Self::Chain(first, rest) => {
+                rest.iter().try_fold(first.number(state)?, |a, (operator, b)| {
+                    apply(*operator, a, b.number(state)?)
+                })?
+            }
+            Self::Abs(inner) => inner.number(state)?.checked_abs().ok_or(Undefined::Overflow)?,
+            _ => unreachable!("types are checked when a term is made"),
+        }))
+    }
+
+    pub fn number(&self, state: &impl Valuation) -> Result<i64, Undefined> {
+        match self.value(state)? {
+            Value::Number(number) => Ok(number),
+            Value::Symbol(_) => unreachable!("types are checked when a term is made"),
+        }
+    }
+
+    /// With each `In` and `Read` replaced, where `leaf` has something for it.
+    pub fn rewritten(&self, leaf: &impl Fn(&Self) -> Option<Self>) -> Self {
+        let each = |part: &Self| part.rewritten(leaf);
+        match self {
+            Self::In { .. } | Self::Read(_) => leaf(self).unwrap_or_else(|| self.clone()),
+            Self::Truth(_) | Self::Number(_) | Self::Symbol(_) => self.clone(),
+            Self::Not(inner) => each(inner).negated(),
+            Self::All(parts) => Self::all(parts.iter().map(each)),
+            Self::Any(parts) => Self::any(parts.iter().map(each)),
+            Self::Count(parts) => Self::count(parts.iter().map(each)),
+            Self::Compare(comparison, sides) => {
+                Self::compare(*comparison, each(&sides[0]), each(&sides[1]))
+            }
+            Self::Chain(first, rest) => rest
+                .iter()
+                .fold(each(first), |sum, (operator, operand)| sum.then(*operator, each(operand))),
+            Self::Abs(inner) => each(inner).absolute(),
+        }
+    }
+
+    /// For an automaton that is this part of a system; `part` gets the present number.
+    pub fn moved(&self, part: &impl Fn(usize) -> usize) -> Self {
+        self.rewritten(&|leaf| match leaf {
+            Self::In { part: own, locations } => {
+                Some(Self::In { part: part(*own), locations: locations.clone() })
+            }
+            Self::Read(Place { slot: Slot::Local { part: own, index }, variable }) => {
+                let slot = Slot::Local { part: part(*own), index: *index };
+                Some(Self::Read(Place { slot, variable: variable.clone() }))
+            }
+            _ => None,
+        })
+    }
+
+    /// Each `In` and `Read`, from left to right.
+    pub fn leaves(&self) -> Vec<&Self> {
+        let (mut leaves, mut pending) = (Vec::new(), vec![self]);
+        while let Some(term) = pending.pop() {
+            match term {
+                Self::In { .. } | Self::Read(_) => leaves.push(term),
+                _ => pending.extend(term.children().into_iter().rev()),
+            }
+        }
+        leaves
+    }
+
+    /// The variables that it reads.
+    pub fn places(&self) -> impl Iterator<Item = &Place> {
+        self.leaves().into_iter().filter_map(|leaf| match leaf {
+            Self::Read(place) => Some(place),
+            _ => None,
+        })
+    }
+
+    /// The leaves that give it its value in `state`.
+    pub fn reasons(&self, state: &impl Valuation) -> Vec<&Self> {
+        let is = |truth| move |part: &&Self| part.holds(state) == Ok(truth);
+        let deciding = match self {
+            Self::In { .. } | Self::Read(_) => return vec![self],
+            Self::Any(parts) => parts.iter().find(is(true)).map(|part| vec![part]),
+            Self::All(parts) => parts.iter().find(is(false)).map(|part| vec![part]),
+            Self::Count(parts) => Some(Vec::from_iter(parts.iter().filter(is(true)))),
+            _ => None,
+        };
+        let deciding =
+            deciding.filter(|parts| !parts.is_empty()).unwrap_or_else(|| self.children());
+        deciding.into_iter().flat_map(|part| part.reasons(state)).collect()
+    }
+
+    fn children(&self) -> Vec<&Self> {
+        match self {
+            Self::Not(inner) | Self::Abs(inner) => vec![inner],
+            Self::All(parts) | Self::Any(parts) | Self::Count(parts) => parts.iter().collect(),
+            Self::Compare(_, sides) => sides.iter().collect(),
+            Self::Chain(first, rest) => {
+                [&**first].into_iter().chain(rest.iter().map(|it| &it.1)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+#[inline]
+fn compare(comparison: Comparison, left: Value, right: Value) -> bool {
+    match comparison {
+        Comparison::Equal => left == right,
+        Comparison::Unequal => left != right,
+        Comparison::Less => left < right,
+        Comparison::AtMost => left <= right,
+        Comparison::Greater => left > right,
+        Comparison::AtLeast => left >= right,
+    }
+}
+
+/// Division rounds down, and a remainder has the divisor's sign.
+#[inline]
+pub(crate) fn apply(operator: Operator, a: i64, b: i64) -> Result<i64, Undefined> {
+    let rounds_up = || a.wrapping_rem(b) != 0 && (a < 0) != (b < 0);
+    match operator {
+        Operator::Divide | Operator::Remainder if b == 0 => return Err(Undefined::DivisionByZero),
+        Operator::Add => a.checked_add(b),
+        Operator::Subtract => a.checked_sub(b),
+        Operator::Multiply => a.checked_mul(b),
+        Operator::Divide => a.checked_div(b).map(|quotient| quotient - i64::from(rounds_up())),
+        Operator::Remainder => Some(a.wrapping_rem(b) + if rounds_up() { b } else { 0 }),
+        Operator::Min => Some(a.min(b)),
+        Operator::Max => Some(a.max(b)),
+    }
+    .ok_or(Undefined::Overflow)
+}

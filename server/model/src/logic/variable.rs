@@ -1,0 +1,150 @@
+//! Variables and their values.
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::wording::{list, show};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Value<'a> {
+    Number(i64),
+    Symbol(&'a str),
+}
+
+/// A state holds a value as its *code*: a number as it is, and a symbol by its place in the list.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub enum Domain {
+    Range(RangeInclusive<i64>),
+    Symbols(Vec<Arc<str>>),
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Variable {
+    pub name: String,
+    pub domain: Arc<Domain>,
+    /// The codes that it may start with.
+    pub initial: RangeInclusive<i64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Slot {
+    /// An automaton's own variables count as those of part 0.
+    Local {
+        part: usize,
+        index: usize,
+    },
+    Shared(usize),
+}
+
+/// A variable, and where a state has its value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub slot: Slot,
+    pub variable: Arc<Variable>,
+}
+
+/// Those of one automaton, or the shared ones of a file.
+#[derive(Clone, Debug, Default)]
+pub struct Variables {
+    list: Vec<Arc<Variable>>,
+    by_name: FxHashMap<String, usize>,
+    symbols: FxHashSet<Arc<str>>,
+}
+
+impl Domain {
+    #[inline]
+    pub fn value(&self, code: i64) -> Value<'_> {
+        match self {
+            Self::Range(_) => Value::Number(code),
+            Self::Symbols(symbols) => Value::Symbol(&symbols[code as usize]),
+        }
+    }
+
+    /// `None` if it lacks the value.
+    #[inline]
+    pub fn code(&self, value: Value) -> Option<i64> {
+        match (self, value) {
+            (Self::Range(range), Value::Number(number)) => {
+                range.contains(&number).then_some(number)
+            }
+            (Self::Symbols(symbols), Value::Symbol(symbol)) => {
+                symbols.iter().position(|own| **own == *symbol).map(|at| at as i64)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn codes(&self) -> RangeInclusive<i64> {
+        match self {
+            Self::Range(range) => range.clone(),
+            Self::Symbols(symbols) => 0..=symbols.len() as i64 - 1,
+        }
+    }
+}
+
+impl fmt::Display for Domain {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Range(range) => write!(f, "{}..{}", range.start(), range.end()),
+            Self::Symbols(symbols) => write!(f, "{{{}}}", list(symbols, symbols.len(), 10)),
+        }
+    }
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Symbol(symbol) => show(symbol).fmt(f),
+        }
+    }
+}
+
+impl Variables {
+    /// Returns whether its name is new.
+    pub fn add(&mut self, variable: Variable) -> bool {
+        if self.by_name.contains_key(&variable.name) {
+            return false;
+        }
+        let is_known =
+            self.list.last().is_some_and(|last| Arc::ptr_eq(&last.domain, &variable.domain));
+        if let (Domain::Symbols(symbols), false) = (&*variable.domain, is_known) {
+            self.symbols.extend(symbols.iter().cloned());
+        }
+        self.by_name.insert(variable.name.clone(), self.list.len());
+        self.list.push(Arc::new(variable));
+        true
+    }
+
+    pub fn all(&self) -> &[Arc<Variable>] {
+        &self.list
+    }
+
+    /// `slot` gets its index.
+    pub fn place(&self, name: &str, slot: impl FnOnce(usize) -> Slot) -> Option<Place> {
+        let &index = self.by_name.get(name)?;
+        Some(Place { slot: slot(index), variable: self.list[index].clone() })
+    }
+
+    pub fn symbol(&self, name: &str) -> Option<&Arc<str>> {
+        self.symbols.get(name)
+    }
+
+    /// Of the variables and of their symbols.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let variables = self.list.iter().map(|variable| &variable.name[..]);
+        variables.chain(self.symbols.iter().map(|symbol| &**symbol))
+    }
+}
+
+/// The shared ones, each once and sorted.
+pub fn shared_among(places: impl IntoIterator<Item = Place>) -> Vec<Place> {
+    let mut shared: Vec<_> =
+        places.into_iter().filter(|place| matches!(place.slot, Slot::Shared(_))).collect();
+    shared.sort_unstable_by_key(|place| place.slot);
+    shared.dedup_by_key(|place| place.slot);
+    shared
+}

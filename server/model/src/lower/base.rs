@@ -1,0 +1,144 @@
+//! What an automaton takes over from the file that it imports.
+
+use kso_automata::{Automaton, StateId};
+
+use super::context::Context;
+use super::report::Mention;
+use crate::logic::{Term, Variables};
+use crate::model::{Content, Import, Loaded, Observability, Rule};
+use crate::wording::code;
+use crate::{Diagnostic, Location, Severity};
+
+pub struct Base<'a> {
+    pub states: &'a [String],
+    /// Under their new names.
+    pub events: Vec<String>,
+    pub renamed: Vec<(String, String)>,
+    pub automaton: &'a Automaton,
+    pub marked: &'a [StateId],
+    pub observability: Vec<Observability>,
+    pub secret: Term,
+    /// `None` unless it lists that.
+    pub nonsecret: Option<Term>,
+    pub variables: Variables,
+    pub rules: &'a [Rule],
+}
+
+impl<'a> Base<'a> {
+    /// Reports what the import has to say.
+    pub fn of(context: &mut Context, loaded: &'a Loaded, renames: &[[Mention; 2]]) -> Option<Self> {
+        let (header, report) = (context.report.block.get(0), &mut context.report);
+        let from = report.block.header().from?;
+        let mut push = |severity, lead: &str, cause: &str, inside: Option<Location>| {
+            let place = inside.as_ref().and_then(|at| {
+                let name = at.file.as_ref()?.path.file_name()?.to_string_lossy();
+                Some(format!("{name}:{}: ", at.line + 1))
+            });
+            let message = format!("{lead}{}{cause}", place.unwrap_or_default());
+            let mut diagnostic =
+                Diagnostic::new(severity, "import", Location::here(0, from.0), message);
+            diagnostic.related.extend(inside.map(|at| (at, cause.to_owned())));
+            if header.error().is_none() {
+                report.push_once(diagnostic);
+            }
+        };
+        let import = match &loaded.result {
+            Ok(import) => import,
+            Err(failure) => {
+                let lead = format!("cannot import {}: ", code(&header.value(from)));
+                push(Severity::Error, &lead, &failure.cause, failure.location.clone());
+                (report.incomplete, report.excuse_all) = (true, true);
+                return None;
+            }
+        };
+        let notes = match &import.content {
+            Content::Foreign(imported) => &imported.notes[..],
+            Content::Block { .. } => &[],
+        };
+        for note in import.source.note.iter().chain(notes) {
+            push(
+                Severity::Note,
+                "",
+                &note.text,
+                Some(Location::in_file(&import.source, note.place)),
+            );
+        }
+        let mut base = Self::whole(import)?;
+        if !context.report.family.0.is_empty() {
+            let size = base.states.len() + base.automaton.transition_count();
+            context.within(&context.header(), |scope, _| scope.allowance.spend(size as u64))?;
+        }
+        base.rename(context, renames);
+        Some(base)
+    }
+
+    fn whole(import: &'a Import) -> Option<Self> {
+        Some(match &import.content {
+            Content::Foreign(imported) => {
+                let (model, automaton) = (&imported.model, &imported.model.automaton);
+                let said = |label: &Option<_>| {
+                    label.map_or(Observability::Hidden, |_| Observability::Unsaid)
+                };
+                Self {
+                    states: &model.states,
+                    events: model.events.clone(),
+                    renamed: Vec::new(),
+                    automaton,
+                    marked: &model.marked,
+                    observability: automaton.labels().iter().map(said).collect(),
+                    secret: Term::at(
+                        0,
+                        automaton.states().filter(|&state| automaton.is_secret(state)),
+                    ),
+                    nonsecret: None,
+                    variables: Variables::default(),
+                    rules: &[],
+                }
+            }
+            Content::Block { model, .. } => {
+                let machine = model.machine()?;
+                Self {
+                    states: &machine.states,
+                    events: model.events.to_vec(),
+                    renamed: Vec::new(),
+                    automaton: &machine.automaton,
+                    marked: &machine.marked,
+                    observability: model.observability.to_vec(),
+                    secret: model.secret.term.clone(),
+                    nonsecret: machine.lists_nonsecret.then(|| machine.nonsecret.clone()),
+                    variables: machine.variables.clone(),
+                    rules: &machine.rules,
+                }
+            }
+        })
+    }
+
+    /// All at once, so that two events may swap their names.
+    fn rename(&mut self, context: &mut Context, renames: &[[Mention; 2]]) {
+        let (imported, mut renamed_by) = (self.events.clone(), vec![None; self.events.len()]);
+        for [old, new] in renames {
+            let Some(event) = imported.iter().position(|name| *name == old.value) else {
+                let message = |name| format!("the imported automaton has no event {name}");
+                context.unknown("unknown-event", old, imported.iter().map(String::as_str), message);
+                continue;
+            };
+            if let Some([earlier, _]) = renamed_by[event].replace([old, new]) {
+                context.report.conflict(
+                    old,
+                    Some(earlier),
+                    format!("{} is renamed twice", code(&old.value)),
+                );
+            }
+            self.events[event] = new.value.to_string();
+            self.renamed.push((old.value.to_string(), new.value.to_string()));
+        }
+        for [_, new] in renamed_by.into_iter().flatten() {
+            if self.events.iter().filter(|name| **name == new.value).count() > 1 {
+                let message = format!("two imported events would be called {}", code(&new.value));
+                context.report.conflict(new, None, message);
+                (self.events, self.renamed) = (imported, Vec::new());
+                return;
+            }
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! What the lowering of one member works with, and its walk through loops.
+
+use kso_syntax::{Expression, Line, ListKind, MAX_NESTING, Name, Statement};
+
+use super::additions::Additions;
+use super::globals::Globals;
+use super::report::{Mention, Report, Sorted};
+use crate::expand::{Bindings, Fault, Kind, Resolver, Scope, Visible};
+use crate::logic::Term;
+use crate::model::Use;
+
+pub struct Context<'a, 's> {
+    /// The member's.
+    pub name: String,
+    pub report: Report<'a>,
+    pub sorted: Sorted,
+    pub scope: Scope<'s>,
+    pub globals: &'a Globals,
+    pub additions: &'a Additions,
+}
+
+/// A statement with values for its indices.
+#[derive(Clone)]
+pub struct Instance {
+    pub index: u32,
+    pub bindings: Bindings,
+    /// Its `when` is left to the states.
+    pub is_guarded: bool,
+}
+
+/// Gets a statement's index, and whether it is guarded. Says whether it has given anything.
+type Visit<'a, 'v> = dyn FnMut(&mut Report<'a>, &mut Scope, u32, bool) -> Result<bool, Fault> + 'v;
+
+impl<'a> Context<'a, '_> {
+    /// Visits each of these statements as often as its loops and its `when` make it exist.
+    pub fn walk(&mut self, indices: &[u32], visit: &mut Visit<'a, '_>) {
+        // A fault that ends the walk has been reported.
+        let _ = walk(&mut self.report, &mut self.scope, indices, visit);
+        self.scope.bindings = self.report.family.clone();
+    }
+
+    /// Does `work` with the indices of `instance`, and reports its fault.
+    pub fn within<T>(
+        &mut self,
+        instance: &Instance,
+        work: impl FnOnce(&mut Scope, &'a Line) -> Result<T, Fault>,
+    ) -> Option<T> {
+        if self.report.is_hopeless() {
+            return None;
+        }
+        self.scope.bindings.clone_from(&instance.bindings);
+        let result = work(&mut self.scope, self.report.block.get(instance.index));
+        let result =
+            result.map_err(|fault| self.report.fault(instance.index, fault, &self.scope.bindings));
+        self.scope.bindings.clone_from(&self.report.family);
+        result.ok()
+    }
+
+    pub fn condition(
+        &mut self,
+        instance: &Instance,
+        visible: &Visible,
+        written: &Expression,
+    ) -> Option<Term> {
+        self.within(instance, |scope, line| {
+            Resolver { scope, visible: Some(visible), line }.condition(written)
+        })
+    }
+
+    /// Always true if constants have settled it.
+    pub fn guard(&mut self, instance: &Instance, visible: &Visible) -> Option<Term> {
+        match self.report.block.get(instance.index).guard().filter(|_| instance.is_guarded) {
+            Some(guard) => self.condition(instance, visible, guard),
+            None => Some(Term::Truth(true)),
+        }
+    }
+
+    /// The block's header, for what no single line is to blame for.
+    pub fn header(&self) -> Instance {
+        Instance { index: 0, bindings: self.report.family.clone(), is_guarded: false }
+    }
+
+    /// An error for a name that is not among `known`; `message` gets the name.
+    pub fn unknown<'n>(
+        &mut self,
+        kind: &'static str,
+        mention: &Mention,
+        known: impl Iterator<Item = &'n str>,
+        message: impl FnOnce(String) -> String,
+    ) {
+        let line = self.report.block.get(mention.index);
+        let fault = self.scope.unknown(kind, line, mention.name, &mention.value, known, message);
+        self.report.fault(mention.index, fault, &mention.bindings);
+    }
+}
+
+pub fn mentions<'a>(
+    scope: &mut Scope,
+    index: u32,
+    line: &'a Line,
+    names: &[Name],
+) -> Result<Vec<Mention<'a>>, Fault> {
+    let (mut mentions, bindings) = (Vec::with_capacity(names.len()), scope.bindings.clone());
+    for &name in names {
+        let mut add =
+            |value| mentions.push(Mention { index, name, value, bindings: bindings.clone() });
+        match line.indices(name) {
+            [] => add(line.value(name)),
+            _ => scope.each_name(line, name, |value| add(value.to_owned().into()))?,
+        }
+    }
+    Ok(mentions)
+}
+
+fn walk<'a>(
+    report: &mut Report<'a>,
+    scope: &mut Scope,
+    indices: &[u32],
+    visit: &mut Visit<'a, '_>,
+) -> Result<(), Fault> {
+    let (block, depth, mut rest) = (report.block, scope.bindings.0.len(), indices);
+    while let Some((&index, after)) = rest.split_first() {
+        let line = block.get(index);
+        rest = after;
+        let done = match line.statement() {
+            Statement::Close | Statement::Loop { opens: false, .. } => continue,
+            Statement::Loop { binders, .. } => {
+                let body;
+                (body, rest) = rest.split_at(body_length(report, rest));
+                if body.is_empty() || line.error().is_some() {
+                    continue;
+                } else if depth + binders.len() > MAX_NESTING {
+                    Err(Fault::wrong(
+                        "too-large",
+                        line.code(),
+                        format!("loops nest more than {MAX_NESTING} deep"),
+                    ))
+                } else {
+                    let ran =
+                        scope.each(line, binders, &mut |scope| walk(report, scope, body, visit));
+                    ran.map(|ran| {
+                        report.remarks.note(index, if ran { Use::Active } else { Use::EmptyRange })
+                    })
+                }
+            }
+            _ if depth == 0 && !line.has_clauses() => visit(report, scope, index, false).map(drop),
+            _ => instance(report, scope, index, visit),
+        };
+        if let Err(fault) = done {
+            report.fault(index, fault, &scope.bindings);
+            report.excuse(index);
+            scope.bindings.0.truncate(depth);
+            if report.is_hopeless() {
+                return Err(Kind::Excused.into());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn instance<'a>(
+    report: &mut Report<'a>,
+    scope: &mut Scope,
+    index: u32,
+    visit: &mut Visit<'a, '_>,
+) -> Result<(), Fault> {
+    let line = report.block.get(index);
+    scope.allowance.spend(1 + line.text().len() as u64 / 128)?;
+    let (mut resolver, mut is_guarded) = (Resolver { scope, visible: None, line }, false);
+    if let Some(guard) = line.guard() {
+        is_guarded = may_read_variables(line) && !resolver.is_fixed(guard)?;
+        if !is_guarded && resolver.condition(guard)? == Term::Truth(false) {
+            report.remarks.note(index, Use::SwitchedOff);
+            return Ok(());
+        }
+    }
+    match visit(report, scope, index, is_guarded)? {
+        false => report.remarks.note(index, Use::EmptyRange),
+        true if is_guarded => {}
+        true => report.remarks.note(index, Use::Active),
+    }
+    Ok(())
+}
+
+fn may_read_variables(line: &Line) -> bool {
+    matches!(
+        line.statement(),
+        Statement::Transition(_)
+            | Statement::SecretCondition(_)
+            | Statement::List { kind: ListKind::Secret | ListKind::Nonsecret, .. }
+    )
+}
+
+/// How many of `indices` come before the `}` of a loop that has just begun.
+fn body_length(report: &Report, indices: &[u32]) -> usize {
+    let mut depth = 1;
+    let closes = |&index: &u32| {
+        match report.block.get(index).statement() {
+            Statement::Loop { opens: true, .. } => depth += 1,
+            Statement::Close => depth -= 1,
+            _ => {}
+        }
+        depth == 0
+    };
+    indices.iter().position(closes).unwrap_or(indices.len())
+}

@@ -1,0 +1,95 @@
+//! Expands all statements of a block but its transitions.
+
+use kso_syntax::{ListKind, Statement};
+
+use super::context::{Context, Instance, mentions};
+use super::report::Mention;
+use crate::expand::Fault;
+
+pub struct List<'a> {
+    pub kind: ListKind,
+    pub mentions: Vec<Mention<'a>>,
+    pub label: Option<String>,
+    pub instance: Instance,
+}
+
+#[derive(Default)]
+pub struct Declarations<'a> {
+    pub lists: Vec<List<'a>>,
+    /// Each imported event with its new name.
+    pub renames: Vec<[Mention<'a>; 2]>,
+    pub variables: Vec<Instance>,
+    pub conditions: Vec<Instance>,
+    pub checks: Vec<Instance>,
+}
+
+impl<'a> Declarations<'a> {
+    pub fn read(context: &mut Context<'a, '_>) -> Self {
+        let mut all = Self::default();
+        let indices = std::mem::take(&mut context.sorted.declarations);
+        let header = context.report.block.header();
+        context.walk(&indices, &mut |report, scope, index, is_guarded| {
+            let line = report.block.get(index);
+            if let Some(message) =
+                misplaced(line.statement(), header.is_system, header.from.is_some())
+            {
+                return Err(Fault::wrong("misplaced", line.code(), message));
+            }
+            let instance = Instance { index, bindings: scope.bindings.clone(), is_guarded };
+            match line.statement() {
+                Statement::List { kind, names, label } => {
+                    let label = label
+                        .map(|label| scope.one_name(line, label))
+                        .transpose()?
+                        .map(String::from);
+                    let mentions = mentions(scope, index, line, names)?;
+                    all.lists.push(List { kind: *kind, mentions, label, instance });
+                }
+                Statement::Rename(names) => {
+                    for pair in names.chunks_exact(2) {
+                        pair.iter().try_for_each(|&name| scope.one_name(line, name).map(drop))?;
+                        all.renames
+                            .extend(<[_; 2]>::try_from(mentions(scope, index, line, pair)?).ok());
+                    }
+                }
+                Statement::Variable(_) => all.variables.push(instance),
+                Statement::SecretCondition(_) => all.conditions.push(instance),
+                Statement::Check(Some(_)) => all.checks.push(instance),
+                _ => {}
+            }
+            Ok(true)
+        });
+        all
+    }
+
+    pub fn listed(
+        &self,
+        is_wanted: impl Fn(ListKind) -> bool,
+    ) -> impl Iterator<Item = (&List<'a>, &Mention<'a>)> {
+        let lists = self.lists.iter().filter(move |list| is_wanted(list.kind));
+        lists.flat_map(|list| list.mentions.iter().map(move |mention| (list, mention)))
+    }
+}
+
+/// Why the statement cannot stand in such a block.
+pub fn misplaced(statement: &Statement, is_system: bool, imports: bool) -> Option<&'static str> {
+    Some(match (statement, is_system) {
+        (Statement::Constant(..), _) => "a constant belongs outside the blocks",
+        (Statement::List { kind: ListKind::Secret, .. }, true) => {
+            "a system's secret is a condition over `Automaton.state`, with `not`, `and` and `or`"
+        }
+        (Statement::List { kind: ListKind::Observable | ListKind::Unobservable, .. }, _) => {
+            return None;
+        }
+        (Statement::Variable(_), true) => {
+            "a variable belongs in an automaton, or outside the blocks to be shared"
+        }
+        (Statement::List { .. } | Statement::Transition(_) | Statement::Rename(_), true) => {
+            "this belongs in an automaton; a system has `secret`, `observable`, `unobservable` and `check` lines"
+        }
+        (Statement::Rename(_), false) if !imports => {
+            "only an automaton with `from` has events to rename"
+        }
+        _ => return None,
+    })
+}

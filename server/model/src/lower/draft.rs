@@ -1,0 +1,199 @@
+//! Collects the states, events and transitions of an automaton, and numbers them.
+
+use std::ops::Range;
+
+use kso_automata::{EventId, StateId, Transition};
+use kso_syntax::{Line, ListKind, Name, Statement};
+use smallvec::SmallVec;
+
+use super::base::Base;
+use super::context::{Context, Instance};
+use super::declarations::Declarations;
+use super::report::Report;
+use crate::expand::{Fault, Scope};
+use crate::logic::{Names, Numbering, Term};
+
+pub struct Draft {
+    pub states: Names,
+    pub events: Names,
+    pub initial: Vec<StateId>,
+    /// The block's own transitions, each with the index of its statement.
+    pub written: Vec<(Transition, u32)>,
+    /// The statements with a guard or an assignment, each with its part of `written`.
+    pub acting: Vec<(Instance, Range<usize>)>,
+    /// The ids of the imported states and events come first.
+    state_ids: Vec<u32>,
+    event_ids: Vec<u32>,
+}
+
+/// States or events, under provisional numbers. Imported ones keep their own.
+struct Table<'a> {
+    numbering: Numbering<'a>,
+    /// How many are listed, if the block has a `states` (`events`) line.
+    declared: Option<usize>,
+    list: ListKind,
+    code: &'static str,
+}
+
+type Numbers = SmallVec<[u32; 4]>;
+
+impl Draft {
+    pub fn read<'a>(
+        context: &mut Context<'a, '_>,
+        declarations: &Declarations<'a>,
+        base: Option<&Base>,
+    ) -> Self {
+        let mut states =
+            Table::new(base.map_or(&[], |base| base.states), ListKind::States, "unknown-state");
+        let mut events =
+            Table::new(base.map_or(&[], |base| &base.events), ListKind::Events, "unknown-event");
+        states.declare(declarations);
+        events.declare(declarations);
+
+        let indices = std::mem::take(&mut context.sorted.transitions);
+        let (mut written, mut acting) = (Vec::with_capacity(indices.len()), Vec::new());
+        context.walk(&indices, &mut |report, scope, index, is_guarded| {
+            let line = report.block.get(index);
+            let Statement::Transition(names) = line.statement() else { return Ok(true) };
+            let sources = states.introduce_all(report, scope, (index, line), names.sources())?;
+            let targets = states.introduce_all(report, scope, (index, line), names.targets())?;
+            let labels = if names.targets().is_empty() { &[] } else { names.events() };
+            let labels = events.introduce_all(report, scope, (index, line), labels)?;
+            if sources.len() * targets.len() > 1 {
+                let ends = sources.len() as u64 * targets.len() as u64;
+                scope.allowance.spend(ends.saturating_mul(labels.len() as u64))?;
+            }
+            let first = written.len();
+            for (&source, &target) in
+                sources.iter().flat_map(|p| targets.iter().map(move |q| (p, q)))
+            {
+                let (source, target) = (StateId(source), StateId(target));
+                written.extend(
+                    labels
+                        .iter()
+                        .map(|&e| (Transition { source, event: EventId(e), target }, index)),
+                );
+            }
+            if written.len() > first && (is_guarded || !line.assignments().is_empty()) {
+                let instance = Instance { index, bindings: scope.bindings.clone(), is_guarded };
+                acting.push((instance, first..written.len()));
+            }
+            Ok(written.len() > first)
+        });
+
+        let mut initial = base.map(|base| base.automaton.initial().to_vec()).unwrap_or_default();
+        for (list, mention) in
+            declarations.listed(|kind| kind == ListKind::Initial || kind.lists_events())
+        {
+            let table = if list.kind == ListKind::Initial { &mut states } else { &mut events };
+            let number = table.numbering.add(mention.value.clone());
+            if let Some(fault) = table.undeclared(
+                &mut context.scope,
+                context.report.block.get(mention.index),
+                mention.name,
+                number,
+            ) {
+                context.report.fault(mention.index, fault, &mention.bindings);
+            }
+            initial.extend((list.kind == ListKind::Initial).then_some(StateId(number)));
+        }
+
+        let ((states, state_ids), (events, event_ids)) =
+            (states.numbering.finish(), events.numbering.finish());
+        let mut draft = Self {
+            states,
+            events,
+            initial: Vec::new(),
+            written: Vec::new(),
+            acting,
+            state_ids,
+            event_ids,
+        };
+        draft.initial = initial.into_iter().map(|state| draft.state(state)).collect();
+        draft.written =
+            written.into_iter().map(|(t, index)| (draft.transition(t), index)).collect();
+        draft
+    }
+
+    /// The id here of an imported state.
+    #[inline]
+    pub fn state(&self, imported: StateId) -> StateId {
+        StateId(self.state_ids[imported.index()])
+    }
+
+    #[inline]
+    pub fn event(&self, imported: EventId) -> EventId {
+        EventId(self.event_ids[imported.index()])
+    }
+
+    #[inline]
+    pub fn transition(&self, Transition { source, event, target }: Transition) -> Transition {
+        Transition {
+            source: self.state(source),
+            event: self.event(event),
+            target: self.state(target),
+        }
+    }
+
+    /// An imported term, about the states as they are numbered here.
+    pub fn term(&self, imported: &Term) -> Term {
+        imported.rewritten(&|leaf| match leaf {
+            Term::In { locations, .. } => {
+                Some(Term::at(0, locations.iter().map(|&at| self.state(at))))
+            }
+            _ => None,
+        })
+    }
+}
+
+impl<'a> Table<'a> {
+    fn new(imported: &'a [String], list: ListKind, code: &'static str) -> Self {
+        let mut numbering = Numbering::default();
+        for name in imported {
+            numbering.add(name.into());
+        }
+        Self { numbering, declared: None, list, code }
+    }
+
+    fn declare(&mut self, declarations: &Declarations<'a>) {
+        for list in declarations.lists.iter().filter(|list| list.kind == self.list) {
+            list.mentions.iter().for_each(|mention| _ = self.numbering.add(mention.value.clone()));
+            self.declared = Some(self.numbering.names().len());
+        }
+    }
+
+    #[inline]
+    fn introduce_all(
+        &mut self,
+        report: &mut Report,
+        scope: &mut Scope,
+        (index, line): (u32, &'a Line),
+        names: &[Name],
+    ) -> Result<Numbers, Fault> {
+        let mut numbers = Numbers::new();
+        for &name in names {
+            let first = numbers.len();
+            match line.indices(name) {
+                [] => numbers.push(self.numbering.add(line.value(name))),
+                _ => scope
+                    .each_name(line, name, |value| numbers.push(self.numbering.add_copy(value)))?,
+            }
+            if self.declared.is_some()
+                && let Some(fault) =
+                    numbers[first..].iter().find_map(|&it| self.undeclared(scope, line, name, it))
+            {
+                report.fault(index, fault, &scope.bindings);
+            }
+        }
+        Ok(numbers)
+    }
+
+    fn undeclared(&self, scope: &mut Scope, line: &Line, name: Name, number: u32) -> Option<Fault> {
+        let declared = self.declared.filter(|&declared| number as usize >= declared)?;
+        let names = self.numbering.names();
+        let message =
+            |name| format!("{name} is not listed in this block's `{}`", self.list.keyword());
+        let known = names[..declared].iter().map(|name| &**name);
+        Some(scope.unknown(self.code, line, name, &names[number as usize], known, message))
+    }
+}

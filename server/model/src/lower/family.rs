@@ -1,0 +1,67 @@
+//! Builds a model for each member of a block.
+
+use std::sync::Arc;
+
+use super::additions::Additions;
+use super::context::Context;
+use super::globals::Globals;
+use super::report::{Report, Sorted};
+use crate::expand::{Allowance, Bindings, Scope};
+use crate::model::Health;
+use crate::wording::code;
+use crate::{Model, Statements};
+
+/// In steps of an expansion, which allows 10,000 of them.
+const MEMBER_COST: u64 = 1000;
+
+/// `lower` gives a member's model, and then one for each other secret of its checks. A family
+/// without members gets one that stands in for them and has no verdict.
+pub fn members<'a>(
+    block: Statements<'a>,
+    globals: &'a Globals,
+    additions: &'a Additions,
+    allowance: &mut Allowance,
+    mut lower: impl FnMut(Context<'a, '_>) -> Vec<Model>,
+) -> Vec<Arc<Model>> {
+    allowance.begin_block();
+    let (mut scope, mut all) = (Scope::new(&globals.constants, allowance), Vec::new());
+    let listed = scope.each(block.get(0), &block.header().binders, &mut |scope| {
+        all.push(scope.bindings.clone());
+        scope.allowance.spend(MEMBER_COST)
+    });
+    let bindings = scope.bindings;
+    let mut models = Vec::new();
+    let mut build = |report: Report<'a>, sorted, allowance: &mut Allowance| {
+        let indices: String =
+            report.family.0.iter().map(|(_, value)| format!("[{value}]")).collect();
+        let scope =
+            Scope { constants: &globals.constants, bindings: report.family.clone(), allowance };
+        lower(Context { name: block.name() + &indices, report, sorted, scope, globals, additions })
+    };
+    if matches!(listed, Ok(true)) {
+        for bindings in all {
+            let (report, sorted) = Report::new(block, bindings, models.is_empty());
+            models.extend(build(report, sorted, allowance));
+            if allowance.is_exhausted() {
+                // The members that are missing must not pass for none.
+                models.iter_mut().for_each(|model| model.health = Health::Faulty);
+                break;
+            }
+        }
+    } else {
+        let (mut report, _) = Report::new(block, Bindings::default(), true);
+        let is_vacant = listed.is_ok() && !report.has_errors();
+        match listed {
+            Err(fault) => report.fault(0, fault, &bindings),
+            Ok(_) => {
+                let message =
+                    format!("{} has no members, as its range is empty", code(&block.name()));
+                report.warning("empty-range", 0, block.title().span, message);
+            }
+        }
+        (report.incomplete, report.excuse_all, report.is_faulty) = (true, true, true);
+        models = build(report, Sorted::default(), allowance);
+        models[0].health = if is_vacant { Health::Vacant } else { Health::Faulty };
+    }
+    models.into_iter().map(Arc::new).collect()
+}

@@ -1,0 +1,202 @@
+//! Which states of an automaton are secret, nonsecret and marked.
+
+use kso_automata::{Secrecy, StateId};
+use kso_syntax::{ListKind, Span};
+
+use super::base::Base;
+use super::context::{Context, Instance};
+use super::declarations::Declarations;
+use super::draft::Draft;
+use super::report::Mention;
+use crate::expand::{Allowance, Fault, Visible};
+use crate::logic::Term;
+use crate::model::{Reading, Space, Use};
+use crate::wording::code;
+
+pub struct Marks<'m> {
+    /// Of the locations that are so with all values. With the place that says so, unless it is
+    /// inherited.
+    secrecy: Vec<Option<(Secrecy, Option<&'m Mention<'m>>)>>,
+    guarded: Vec<Guarded>,
+    /// Secret whatever the text says.
+    added: Vec<StateId>,
+    pub lists_nonsecret: bool,
+    pub marked: Vec<StateId>,
+}
+
+struct Guarded {
+    secrecy: Secrecy,
+    term: Term,
+    instance: Instance,
+}
+
+impl<'m> Marks<'m> {
+    pub fn read(
+        context: &mut Context,
+        declarations: &'m Declarations<'m>,
+        draft: &Draft,
+        base: Option<&Base>,
+        visible: &Visible,
+    ) -> Self {
+        let added =
+            context.additions.secret_in(&context.name).filter_map(|name| draft.states.find(name));
+        let mut marks = Self {
+            secrecy: vec![None; draft.states.len()],
+            guarded: Vec::new(),
+            added: added.map(StateId::new).collect(),
+            lists_nonsecret: false,
+            marked: Vec::new(),
+        };
+        base.into_iter().for_each(|base| marks.inherit(base, draft, context.header()));
+        for list in &declarations.lists {
+            let secrecy = match list.kind {
+                ListKind::Secret => Some(Secrecy::Secret),
+                ListKind::Nonsecret => Some(Secrecy::Nonsecret),
+                ListKind::Marked => None,
+                _ => continue,
+            };
+            marks.lists_nonsecret |= list.kind == ListKind::Nonsecret;
+            let mut guarded = Vec::new();
+            for mention in &list.mentions {
+                let Some(state) = draft.states.find(&mention.value) else {
+                    let message = |name| format!("there is no state {name}");
+                    context.unknown("unknown-state", mention, draft.states.strs(), message);
+                    continue;
+                };
+                match (secrecy, marks.secrecy[state]) {
+                    (None, _) => marks.marked.push(StateId::new(state)),
+                    _ if list.instance.is_guarded => guarded.push(StateId::new(state)),
+                    (Some(now), Some((earlier, at))) if now != earlier => {
+                        let message =
+                            format!("{} cannot be both secret and nonsecret", code(&mention.value));
+                        context.report.conflict(mention, at, message);
+                    }
+                    (Some(now), _) => marks.secrecy[state] = Some((now, Some(mention))),
+                }
+            }
+            if let Some(secrecy) = secrecy.filter(|_| !guarded.is_empty())
+                && let Some(guard) = context.guard(&list.instance, visible)
+            {
+                let term = Term::all([Term::at(0, guarded), guard]);
+                marks.guarded.push(Guarded { secrecy, term, instance: list.instance.clone() });
+            }
+        }
+        for state in &marks.added {
+            marks.secrecy[state.index()] = Some((Secrecy::Secret, None));
+        }
+        marks.marked.sort_unstable();
+        marks.marked.dedup();
+        marks
+    }
+
+    fn inherit(&mut self, base: &Base, draft: &Draft, instance: Instance) {
+        self.lists_nonsecret = base.nonsecret.is_some();
+        self.marked.extend(base.marked.iter().map(|&state| draft.state(state)));
+        let nonsecret = base.nonsecret.iter().map(|term| (Secrecy::Nonsecret, term));
+        for (secrecy, term) in nonsecret.chain([(Secrecy::Secret, &base.secret)]) {
+            match draft.term(term) {
+                Term::Truth(false) => {}
+                Term::In { locations, .. } => {
+                    locations
+                        .iter()
+                        .for_each(|at| self.secrecy[at.index()] = Some((secrecy, None)));
+                }
+                term => self.guarded.push(Guarded { secrecy, term, instance: instance.clone() }),
+            }
+        }
+    }
+
+    /// Where it is said to be secret, or nonsecret.
+    pub fn term(&self, secrecy: Secrecy) -> Term {
+        let said =
+            (0..).zip(&self.secrecy).filter(|(_, said)| said.is_some_and(|said| said.0 == secrecy));
+        let always = Term::at(0, said.map(|(state, _)| StateId(state)));
+        let guarded = self.guarded.iter().filter(|guarded| guarded.secrecy == secrecy);
+        Term::any([always].into_iter().chain(guarded.map(|guarded| guarded.term.clone())))
+    }
+
+    pub fn states_a_secret(&self) -> bool {
+        let said = self.secrecy.iter().flatten().map(|said| said.0);
+        said.chain(self.guarded.iter().map(|guarded| guarded.secrecy))
+            .any(|said| said == Secrecy::Secret)
+    }
+
+    pub fn has_guards(&self) -> bool {
+        !self.guarded.is_empty()
+    }
+
+    fn unlisted(&self) -> Secrecy {
+        if self.lists_nonsecret { Secrecy::Neutral } else { Secrecy::Nonsecret }
+    }
+
+    /// A location counts as what it is with some values, and rather as secret.
+    pub fn of_locations(&self) -> Vec<Secrecy> {
+        let mut all: Vec<_> =
+            self.secrecy.iter().map(|said| said.map_or(self.unlisted(), |said| said.0)).collect();
+        for Guarded { secrecy, term, .. } in &self.guarded {
+            if let Some(Term::In { locations, .. }) = term.leaves().first() {
+                locations.iter().for_each(|at| all[at.index()] = all[at.index()].min(*secrecy));
+            }
+        }
+        all
+    }
+
+    /// Of each state of the automaton as it runs alone. `shares` if others can change its values.
+    pub fn of_states(
+        &self,
+        context: &mut Context,
+        space: &Space,
+        count: usize,
+        shares: bool,
+    ) -> Vec<Secrecy> {
+        let states = || (0..count).map(StateId::new);
+        let at_location = |state| self.secrecy[space.location(0, state).index()].map(|said| said.0);
+        let mut said: Vec<_> = states().map(at_location).collect();
+        for Guarded { secrecy, term, instance } in &self.guarded {
+            let held = context.within(instance, |scope, line| {
+                let span = line.guard().map_or(line.code(), |guard| guard.span);
+                let mut held = false;
+                for state in holding(term, span, space, count, scope.allowance)? {
+                    held = true;
+                    let is_added = self.added.contains(&space.location(0, state));
+                    if !is_added
+                        && said[state.index()]
+                            .replace(*secrecy)
+                            .is_some_and(|earlier| earlier != *secrecy)
+                    {
+                        let message =
+                            "a state cannot be both secret and nonsecret, as one is with this line";
+                        return Err(Fault::wrong("conflict", span, message));
+                    }
+                }
+                Ok(held)
+            });
+            let seen = if held == Some(false) && !shares { Use::NeverTrue } else { Use::Active };
+            context.report.remarks.note(instance.index, seen);
+        }
+        said.into_iter().map(|said| said.unwrap_or(self.unlisted())).collect()
+    }
+}
+
+/// The states of an automaton in which `term` holds. `span` is blamed for what has no value.
+pub fn holding(
+    term: &Term,
+    span: Span,
+    space: &Space,
+    count: usize,
+    allowance: &mut Allowance,
+) -> Result<Vec<StateId>, Fault> {
+    allowance.spend((count as u64).saturating_mul(1 + term.leaves().len() as u64) / 8)?;
+    let mut states = Vec::new();
+    for state in (0..count).map(StateId::new) {
+        let holds = term.holds(&Reading { space, tuple: &[state] }).map_err(|why| {
+            Fault::wrong(
+                "arithmetic",
+                span,
+                format!("{} in a state that can be reached", why.cause()),
+            )
+        });
+        states.extend(holds?.then_some(state));
+    }
+    Ok(states)
+}

@@ -1,0 +1,82 @@
+//! Numbers and conditions, as they are written.
+
+use crate::{Name, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expression {
+    pub span: Span,
+    pub form: Form,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// Only on a line with an error.
+    Missing,
+    /// A state where a truth value is expected. Elsewhere a number, or a name for a value.
+    Name(Name),
+    /// A state or a variable of a component.
+    Member(Name, Option<Name>),
+    Not(Box<Expression>),
+    All(Vec<Expression>),
+    Any(Vec<Expression>),
+    Compare(Comparison, Box<[Expression; 2]>),
+    /// Worked out from left to right, so that a long sum does not nest.
+    Chain(Box<Expression>, Vec<(Operator, Expression)>),
+    Negate(Box<Expression>),
+    Abs(Box<Expression>),
+    Quantified(Quantifier, Vec<Binder>, Box<Expression>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Comparison {
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantifier {
+    Any,
+    All,
+    Count,
+}
+
+/// `low..high`, or one number.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub low: Expression,
+    pub high: Option<Expression>,
+}
+
+/// `i in range`. Only a header's index may go without a name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binder {
+    pub name: Option<Name>,
+    pub range: Range,
+}
+
+impl Range {
+    pub fn span(&self) -> Span {
+        Span { end: self.high.as_ref().unwrap_or(&self.low).span.end, ..self.low.span }
+    }
+}
+
+/// Whether a name, as it is spelt, is a number where a value is expected.
+#[inline]
+pub fn is_number(spelling: &str) -> bool {
+    spelling.bytes().all(|byte| byte.is_ascii_digit())
+}

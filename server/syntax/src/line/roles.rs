@@ -1,0 +1,146 @@
+//! What each name on a line stands for.
+
+use super::Line;
+use crate::{Binder, Domain, Expression, Form, Name, Range, Span, Statement, is_number};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The name that a header gives to its block.
+    Model,
+    Component,
+    State,
+    /// A state of the component with this name.
+    StateOf(Name),
+    Event,
+    /// An event as an imported file calls it.
+    ImportedEvent,
+    Label,
+    /// These three are declarations.
+    Constant,
+    Variable,
+    Enumerator,
+    /// Declares an index for this part of the line. That of a loop or a family ends with [`BEYOND`].
+    Index(Span),
+    /// A use of any of those four.
+    Value,
+    /// A variable of the component with this name.
+    VariableOf(Name),
+}
+
+/// As the end of a span: it goes on in the lines of a loop or a block.
+pub const BEYOND: u32 = u32::MAX;
+
+struct Visitor<'a, F> {
+    line: &'a Line,
+    visit: F,
+}
+
+impl Line {
+    /// Visits the names from left to right. Numbers are none.
+    pub fn for_each_name(&self, visit: impl FnMut(Name, Role)) {
+        let mut visitor = Visitor { line: self, visit };
+        visitor.statement(self.statement());
+        self.guard().into_iter().for_each(|guard| visitor.expression(guard, true));
+        for (variable, value) in self.assignments() {
+            visitor.name(*variable, Role::Value);
+            visitor.expression(value, false);
+        }
+    }
+}
+
+impl<F: FnMut(Name, Role)> Visitor<'_, F> {
+    fn statement(&mut self, statement: &Statement) {
+        match statement {
+            Statement::Header(header) => {
+                self.names(header.name.as_slice(), Role::Model);
+                self.binders(&header.binders, BEYOND);
+                self.names(&header.components, Role::Component);
+            }
+            Statement::Transition(transition) => {
+                self.names(transition.sources(), Role::State);
+                self.names(transition.events(), Role::Event);
+                self.names(transition.targets(), Role::State);
+            }
+            Statement::List { kind, names, label } => {
+                self.names(names, if kind.lists_events() { Role::Event } else { Role::State });
+                self.names(label.as_slice(), Role::Label);
+            }
+            Statement::SecretCondition(condition) => self.expression(condition, true),
+            Statement::Check(Some(check)) => {
+                check.k.iter().for_each(|k| self.expression(k, false));
+                check.of.iter().for_each(|secret| self.expression(secret, true));
+            }
+            Statement::Constant(name, value) => {
+                self.names(name.as_slice(), Role::Constant);
+                self.expression(value, false);
+            }
+            Statement::Variable(declaration) => {
+                self.names(&declaration.names, Role::Variable);
+                match &declaration.domain {
+                    Domain::Range(range) => self.range(range),
+                    Domain::Enumeration(names) => self.names(names, Role::Enumerator),
+                }
+                declaration.initial.iter().for_each(|value| self.expression(value, false));
+            }
+            Statement::Loop { binders, .. } => self.binders(binders, BEYOND),
+            Statement::Rename(names) => {
+                let roles = [Role::ImportedEvent, Role::Event].into_iter().cycle();
+                names.iter().zip(roles).for_each(|(&name, role)| self.name(name, role));
+            }
+            Statement::Empty | Statement::Close | Statement::Check(None) | Statement::Unknown => {}
+        }
+    }
+
+    fn expression(&mut self, expression: &Expression, is_condition: bool) {
+        match &expression.form {
+            Form::Missing => {}
+            Form::Name(name) if is_condition => self.name(*name, Role::State),
+            Form::Name(name) if is_number(name.0.of(self.line.text())) => {
+                self.line.indices(*name).iter().for_each(|range| self.range(range));
+            }
+            Form::Name(name) => self.name(*name, Role::Value),
+            Form::Member(owner, name) => {
+                self.name(*owner, Role::Component);
+                let role = if is_condition { Role::StateOf } else { Role::VariableOf };
+                self.names(name.as_slice(), role(*owner));
+            }
+            Form::Not(inner) => self.expression(inner, true),
+            Form::Negate(inner) | Form::Abs(inner) => self.expression(inner, false),
+            Form::All(parts) | Form::Any(parts) => {
+                parts.iter().for_each(|part| self.expression(part, true));
+            }
+            Form::Compare(_, sides) => sides.iter().for_each(|side| self.expression(side, false)),
+            Form::Chain(first, rest) => {
+                self.expression(first, false);
+                rest.iter().for_each(|(_, operand)| self.expression(operand, false));
+            }
+            Form::Quantified(_, binders, body) => {
+                self.binders(binders, expression.span.end);
+                self.expression(body, true);
+            }
+        }
+    }
+
+    fn binders(&mut self, binders: &[Binder], end: u32) {
+        for Binder { name, range } in binders {
+            self.names(name.as_slice(), Role::Index(Span { start: range.span().end, end }));
+            self.range(range);
+        }
+    }
+
+    fn range(&mut self, range: &Range) {
+        self.expression(&range.low, false);
+        range.high.iter().for_each(|high| self.expression(high, false));
+    }
+
+    #[inline]
+    fn names(&mut self, names: &[Name], role: Role) {
+        names.iter().for_each(|&name| self.name(name, role));
+    }
+
+    #[inline]
+    fn name(&mut self, name: Name, role: Role) {
+        (self.visit)(name, role);
+        self.line.indices(name).iter().for_each(|range| self.range(range));
+    }
+}

@@ -1,0 +1,224 @@
+//! The grammar of numbers, conditions, ranges and indices.
+
+use super::cursor::Parser;
+use crate::lexer::TokenKind::*;
+use crate::statement::Indices;
+use crate::{Binder, Expression, Form, Name, Operator, Quantifier, Range, Span};
+
+/// How deep an expression may nest, and how many indices may be in play on one line.
+pub const MAX_NESTING: usize = 100;
+
+pub const FUNCTIONS: [&str; 6] = ["any", "all", "count", "min", "max", "abs"];
+
+const CONDITION: &str = "a state, a comparison, `not` or `(`";
+const NUMBER: &str = "a number, a name or `(`";
+
+impl Parser<'_> {
+    pub fn condition(&mut self, depth: usize) -> Expression {
+        self.joined("or", Form::Any, |parser| {
+            parser.joined("and", Form::All, |parser| parser.negation(depth))
+        })
+    }
+
+    pub fn number(&mut self, depth: usize) -> Expression {
+        self.sum(depth, NUMBER)
+    }
+
+    /// A name with its indices.
+    #[inline]
+    pub fn name(&mut self, expected: &str, depth: usize) -> Option<Name> {
+        let name = self.word(expected)?;
+        if self.at(OpenBracket) {
+            self.indices(name, depth);
+        }
+        Some(name)
+    }
+
+    pub fn indices(&mut self, name: Name, depth: usize) {
+        // Its place is taken first, as the names within come later on the line.
+        let at = self.clauses().indices.len();
+        self.clauses().indices.push(Indices { span: name.0, ranges: Vec::new() });
+        let mut ranges = Vec::new();
+        while self.eat(OpenBracket) && self.may_nest(depth + ranges.len()) {
+            ranges.push(self.range(depth + ranges.len() + 1));
+            self.expect(CloseBracket, "`]`; each index has brackets of its own, as in `a[1][2]`");
+        }
+        let span = self.since(name.0.start);
+        self.clauses().indices[at] = Indices { span, ranges };
+    }
+
+    pub fn range(&mut self, depth: usize) -> Range {
+        let low = self.number(depth);
+        Range { low, high: self.eat(Through).then(|| self.number(depth)) }
+    }
+
+    /// The range after an `in`.
+    pub fn bounds(&mut self, depth: usize) -> Range {
+        let range = self.range(depth);
+        self.clauses().ranges.push(range.span());
+        range
+    }
+
+    pub fn binder(&mut self, depth: usize) -> Binder {
+        let name = self.word("an index, as in `i in 0..N-1`");
+        if !self.eat_keyword("in") {
+            self.expected("`in` and a range, as in `i in 0..N-1`");
+        }
+        Binder { name, range: self.bounds(depth) }
+    }
+
+    pub fn binders(&mut self, depth: usize) -> Vec<Binder> {
+        let mut binders = vec![self.binder(depth)];
+        while self.eat(Comma) && self.may_nest(depth + binders.len()) {
+            binders.push(self.binder(depth + binders.len()));
+        }
+        binders
+    }
+
+    pub fn may_nest(&mut self, depth: usize) -> bool {
+        if depth > MAX_NESTING {
+            let message = format!("this nests more than {MAX_NESTING} levels deep");
+            self.fail(self.here(), message, None);
+        }
+        depth <= MAX_NESTING
+    }
+
+    fn joined(
+        &mut self,
+        word: &str,
+        form: fn(Vec<Expression>) -> Form,
+        mut part: impl FnMut(&mut Self) -> Expression,
+    ) -> Expression {
+        let (start, first) = (self.here().start, part(self));
+        if !self.eat_keyword(word) {
+            return first;
+        }
+        let mut parts = vec![first, part(self)];
+        while self.eat_keyword(word) {
+            parts.push(part(self));
+        }
+        self.made(start, form(parts))
+    }
+
+    fn negation(&mut self, depth: usize) -> Expression {
+        let start = self.here().start;
+        // Before anything but an operand, `not` is a name.
+        let operand = self.ahead().nth(1);
+        let negates = operand.is_some_and(|it| it.is_name() || matches!(it.kind, OpenParen | Dash));
+        if negates && self.eat_keyword("not") && self.may_nest(depth + 1) {
+            let inner = self.negation(depth + 1);
+            return self.made(start, Form::Not(Box::new(inner)));
+        }
+        let left = self.sum(depth, CONDITION);
+        match self.next.map(|token| token.kind) {
+            Some(Comparison(comparison)) => {
+                self.take();
+                let sides = Box::new([left, self.number(depth)]);
+                if matches!(self.next.map(|token| token.kind), Some(Comparison(_))) {
+                    self.expected("`and` or `or` between two comparisons");
+                }
+                self.made(start, Form::Compare(comparison, sides))
+            }
+            Some(Assign) => {
+                self.fail_with("a comparison is written `==`; `=` assigns, after `do`", "==");
+                left
+            }
+            _ => left,
+        }
+    }
+
+    fn sum(&mut self, depth: usize, expected: &str) -> Expression {
+        self.chain(expected, true, |parser, expected| {
+            parser.chain(expected, false, |parser, expected| parser.operand(depth, expected))
+        })
+    }
+
+    fn chain(
+        &mut self,
+        expected: &str,
+        is_sum: bool,
+        mut operand: impl FnMut(&mut Self, &str) -> Expression,
+    ) -> Expression {
+        let (start, first) = (self.here().start, operand(self, expected));
+        let mut rest = Vec::new();
+        loop {
+            let operator = match self.next.map(|token| token.kind) {
+                Some(Dash) if is_sum => Operator::Subtract,
+                Some(Arithmetic(operator)) if (operator == Operator::Add) == is_sum => operator,
+                _ if rest.is_empty() => return first,
+                _ => return self.made(start, Form::Chain(Box::new(first), rest)),
+            };
+            self.take();
+            rest.push((operator, operand(self, NUMBER)));
+        }
+    }
+
+    fn operand(&mut self, depth: usize, expected: &str) -> Expression {
+        let start = self.here().start;
+        let form = if !self.may_nest(depth) {
+            Form::Missing
+        } else if self.eat(Dash) {
+            Form::Negate(Box::new(self.operand(depth + 1, NUMBER)))
+        } else if self.eat(OpenParen) {
+            let inner = self.condition(depth + 1);
+            self.expect(CloseParen, "an operator or `)`");
+            inner.form
+        } else if self.at(Word) && self.ahead().nth(1).is_some_and(|next| next.kind == OpenParen) {
+            self.call(depth + 1)
+        } else {
+            match self.name(expected, depth) {
+                None => Form::Missing,
+                Some(owner) if self.eat(Dot) => {
+                    Form::Member(owner, self.name("a state or a variable after `.`", depth))
+                }
+                Some(name) => Form::Name(name),
+            }
+        };
+        self.made(start, form)
+    }
+
+    fn call(&mut self, depth: usize) -> Form {
+        let Some(function) = FUNCTIONS.into_iter().find(|function| self.eat_keyword(function))
+        else {
+            self.expected_word(
+                "`any`, `all`, `count`, `min`, `max` or `abs` before `(`",
+                &FUNCTIONS,
+            );
+            return Form::Missing;
+        };
+        self.take();
+        let form = match function {
+            "any" => self.quantified(Quantifier::Any, depth),
+            "all" => self.quantified(Quantifier::All, depth),
+            "count" => self.quantified(Quantifier::Count, depth),
+            "abs" => Form::Abs(Box::new(self.number(depth))),
+            _ => {
+                let operator = if function == "min" { Operator::Min } else { Operator::Max };
+                let (first, mut rest) = (self.number(depth), Vec::new());
+                self.expect(Comma, "`,` and a second number");
+                rest.push((operator, self.number(depth)));
+                while self.eat(Comma) {
+                    rest.push((operator, self.number(depth)));
+                }
+                Form::Chain(Box::new(first), rest)
+            }
+        };
+        self.expect(CloseParen, "an operator or `)`");
+        form
+    }
+
+    fn quantified(&mut self, quantifier: Quantifier, depth: usize) -> Form {
+        let binders = self.binders(depth);
+        self.expect(Colon, "`:` and a condition, as in `any(i in 1..N: M[i].busy)`");
+        let body = self.condition(depth + binders.len());
+        Form::Quantified(quantifier, binders, Box::new(body))
+    }
+
+    fn made(&self, start: u32, form: Form) -> Expression {
+        Expression { span: self.since(start), form }
+    }
+
+    fn since(&self, start: u32) -> Span {
+        Span { start, end: start.max(self.end as u32) }
+    }
+}

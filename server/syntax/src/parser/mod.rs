@@ -1,0 +1,312 @@
+//! The grammar of a line. Stops at the first error and keeps what it has read.
+
+mod cursor;
+mod expressions;
+
+use self::cursor::Parser;
+pub use self::expressions::{FUNCTIONS, MAX_NESTING};
+use crate::lexer::TokenKind::*;
+use crate::lexer::{Token, tokens};
+use crate::statement::Clauses;
+use crate::{
+    Binder, Bound, Check, Declaration, Domain, Header, LineFix, ListKind, Name, Property, Span,
+    Statement, SyntaxError, Transition, is_number,
+};
+
+const END: &str = "the end of the line";
+
+pub fn parse(text: &str) -> (Statement, Option<Box<Clauses>>, Option<Box<SyntaxError>>) {
+    let mut parser = Parser::new(text);
+    let statement = parser.statement();
+    (statement, parser.clauses, parser.error)
+}
+
+impl Parser<'_> {
+    fn statement(&mut self) -> Statement {
+        let Some(first) = self.next else { return Statement::Empty };
+        if self.eat(CloseBrace) {
+            self.finish("nothing after `}`");
+            return Statement::Close;
+        }
+        if first.is_name() {
+            self.take();
+            if self.at(Dash)
+                || self.at(Arrow)
+                || self.at(OpenBracket)
+                || (self.at(Comma) && self.ahead().any(|token| token.kind == Dash))
+            {
+                return self.transition(Name(first.span));
+            }
+        }
+        let is = |keyword| first.is_keyword(self.text, keyword);
+        if let Some(kind) = ListKind::ALL.into_iter().find(|kind| is(kind.keyword())) {
+            self.list(kind)
+        } else if is("check") {
+            Statement::Check(self.check().map(Box::new))
+        } else if is("automaton") || is("system") {
+            self.header(is("system"))
+        } else if is("const") {
+            self.constant()
+        } else if is("var") {
+            self.variable()
+        } else if is("for") {
+            self.repetition()
+        } else if is("rename") {
+            self.rename()
+        } else {
+            self.unknown(first)
+        }
+    }
+
+    fn transition(&mut self, first: Name) -> Statement {
+        let mut transition = Transition::default();
+        let names = &mut transition.names;
+        names.push(first);
+        if self.at(OpenBracket) {
+            self.indices(first, 0);
+        }
+        if self.eat(Comma) {
+            self.names("a state", |name| names.push(name));
+        }
+        transition.first_event = names.len() as u32;
+        self.expect(Dash, "an event between the states, as in `p -a-> q`");
+        self.names("an event", |name| names.push(name));
+        transition.first_target = names.len() as u32;
+        self.expect(Arrow, "`,` or `->` after the event");
+        self.names("the target state after `->`", |name| names.push(name));
+        if self.next.is_some() {
+            self.guard();
+            self.assignments();
+            let expected = match &self.clauses {
+                Some(clauses) if !clauses.assignments.is_empty() => "`,` or the end of the line",
+                Some(clauses) if clauses.guard.is_some() => {
+                    "`and`, `or`, `do` or the end of the line"
+                }
+                _ => "`when`, `do` or the end of the line after the target state",
+            };
+            self.finish(expected);
+        }
+        Statement::Transition(transition)
+    }
+
+    fn guard(&mut self) {
+        if self.eat_keyword("when") {
+            let guard = self.condition(0);
+            self.clauses().guard = Some(guard);
+        }
+    }
+
+    fn assignments(&mut self) {
+        let mut goes_on = self.eat_keyword("do");
+        while goes_on && let Some(variable) = self.name("a variable, as in `do x = x + 1`", 0) {
+            self.expect(Assign, "`=` and the variable's new value");
+            let value = self.number(0);
+            self.clauses().assignments.push((variable, value));
+            goes_on = self.eat(Comma);
+        }
+    }
+
+    /// Any statement may end with `when`.
+    fn conclude(&mut self, expected: &str) {
+        self.guard();
+        let is_guarded = self.clauses.as_ref().is_some_and(|clauses| clauses.guard.is_some());
+        self.finish(if is_guarded { "`and`, `or` or the end of the line" } else { expected });
+    }
+
+    fn list(&mut self, kind: ListKind) -> Statement {
+        if kind == ListKind::Secret && self.is_condition() {
+            let condition = self.condition(0);
+            self.conclude("`and`, `or` or the end of the line");
+            return Statement::SecretCondition(Box::new(condition));
+        }
+        let mut names = Vec::new();
+        let expected = if kind.lists_events() { "an event" } else { "a state" };
+        self.names(expected, |name| names.push(name));
+        let labelled = kind == ListKind::Observable && self.eat_keyword("as");
+        let label = if labelled { self.name("a label after `as`", 0) } else { None };
+        self.conclude(if labelled { END } else { "`,` or the end of the line" });
+        Statement::List { kind, names, label }
+    }
+
+    /// Whether a list of names cannot be meant, by what comes before any `when`.
+    fn is_condition(&self) -> bool {
+        let (mut depth, mut follows_name) = (0usize, false);
+        let mut ahead = self.ahead().peekable();
+        while let Some(token) = ahead.next() {
+            match token.kind {
+                OpenBracket => depth += 1,
+                CloseBracket => depth = depth.saturating_sub(1),
+                _ if depth > 0 => {}
+                Dot | OpenParen | Comparison(_) => return true,
+                _ if follows_name && token.is_keyword(self.text, "when") => {
+                    return ahead.peek().is_some_and(|next| next.kind == Dot);
+                }
+                _ => {}
+            }
+            follows_name = token.is_name() || token.kind == CloseBracket;
+        }
+        false
+    }
+
+    fn check(&mut self) -> Option<Check> {
+        let mut check =
+            Check { property: Property::Current, k: None, k_span: Span::default(), of: None };
+        if self.eat_keyword("weak") {
+            check.property = Property::Weak(self.bound(&mut check)?);
+        } else if self.eat_keyword("strong") {
+            check.property = Property::Strong(self.bound(&mut check)?);
+        } else if self.eat_keyword("initial") {
+            check.property = Property::Initial;
+        } else if !self.eat_keyword("current") {
+            let words = ["weak", "strong", "current", "initial"];
+            self.expected_word("`weak`, `strong`, `current` or `initial`", &words);
+            return None;
+        }
+        check.of = self.eat_keyword("of").then(|| self.condition(0));
+        self.conclude(END);
+        Some(check)
+    }
+
+    fn bound(&mut self, check: &mut Check) -> Option<Bound> {
+        let spelling = self.here().of(self.text);
+        let goes_on = self.ahead().nth(1).is_some_and(|it| matches!(it.kind, Dash | Arithmetic(_)));
+        if let Ok(bound) = spelling.parse()
+            && !(goes_on && is_number(spelling))
+        {
+            check.k_span = self.here();
+            self.take();
+            return Some(bound);
+        }
+        let is_name =
+            self.next.is_some_and(Token::is_name) && !spelling.starts_with(char::is_numeric);
+        if !(is_name || self.at(OpenParen) || (self.at(Word) && is_number(spelling))) {
+            self.expected("k, a natural number or `inf`");
+            return None;
+        }
+        check.k_span = check.k.insert(self.number(0)).span;
+        Some(Bound::Finite("0".to_owned()))
+    }
+
+    fn constant(&mut self) -> Statement {
+        let name = self.word("the constant's name");
+        self.expect(Assign, "`=` and a number, as in `const N = 3`");
+        let value = self.number(0);
+        self.finish("an operator or the end of the line");
+        Statement::Constant(name, Box::new(value))
+    }
+
+    fn variable(&mut self) -> Statement {
+        let mut names = Vec::new();
+        self.names("the variable's name", |name| names.push(name));
+        if !self.eat_keyword("in") {
+            self.expected("`in` and its values, as in `var x in 0..3` or `var mode in {on, off}`");
+        }
+        let domain = if self.eat(OpenBrace) {
+            let mut values = Vec::new();
+            self.names("a value", |name| values.push(name));
+            self.expect(CloseBrace, "`,` or `}`");
+            Domain::Enumeration(values)
+        } else {
+            Domain::Range(self.bounds(0))
+        };
+        let initial = self.eat(Assign).then(|| self.number(0));
+        self.conclude("`=` and its first value, or the end of the line");
+        Statement::Variable(Box::new(Declaration { names, domain, initial }))
+    }
+
+    fn repetition(&mut self) -> Statement {
+        let binders = self.binders(0);
+        self.open_brace("`,` or `{`");
+        Statement::Loop { binders, opens: self.last_kind() == Some(OpenBrace) }
+    }
+
+    fn rename(&mut self) -> Statement {
+        let mut names = Vec::new();
+        while let Some(old) = self.name("an imported event, as in `rename go as go[i]`", 0) {
+            names.push(old);
+            if !self.eat_keyword("as") {
+                self.expected("`as` and the event's new name");
+            }
+            names.extend(self.name("the event's new name", 0));
+            if !self.eat(Comma) {
+                break;
+            }
+        }
+        self.conclude("`,` or the end of the line");
+        Statement::Rename(names)
+    }
+
+    fn header(&mut self, is_system: bool) -> Statement {
+        let mut header = Header { is_system, ..Header::default() };
+        header.name = self.word("the model's name");
+        while self.eat(OpenBracket) && self.may_nest(header.binders.len()) {
+            let is_named = self.ahead().nth(1).is_some_and(|it| it.is_keyword(self.text, "in"));
+            header.binders.push(match is_named {
+                true => self.binder(0),
+                false => Binder { name: None, range: self.bounds(0) },
+            });
+            self.expect(CloseBracket, "`]`, as in `Machine[i in 1..N]`");
+        }
+        if is_system {
+            self.expect(Assign, "`=` and the components, as in `system S = A || B {`");
+            header.components.extend(self.name("an automaton", 0));
+            while self.eat(Parallel) {
+                header.components.extend(self.name("an automaton after `||`", 0));
+            }
+        } else if self.eat_keyword("from") {
+            header.from = self.next.filter(|token| token.kind == Quoted).map(|t| Name(t.span));
+            self.expect(Quoted, "a file's path in double quotes");
+        }
+        self.open_brace(if is_system { "`||` or `{`" } else { "`{`" });
+        header.closes = self.last_kind() == Some(CloseBrace);
+        Statement::Header(Box::new(header))
+    }
+
+    fn open_brace(&mut self, expected: &str) {
+        if self.next.is_none() {
+            let fix = LineFix { title: "Add `{`".into(), span: self.here(), text: " {".into() };
+            self.fail(self.here(), "expected `{` at the end of this line".into(), Some(fix));
+        }
+        self.expect(OpenBrace, expected);
+        self.eat(CloseBrace);
+        self.finish("the end of the line: each statement stands on a line of its own");
+    }
+
+    fn unknown(&mut self, first: Token) -> Statement {
+        let second = self.next.filter(|token| token.is_name() && first.is_name());
+        let opens_block = first.is_name() && self.last_kind() == Some(OpenBrace);
+        let has_arrow = tokens(self.text).any(|token| token.kind == Arrow);
+        if has_arrow && first.is_name() && !opens_block {
+            self.expected("`-` and an event after the source state");
+            let names = [Name(first.span)].into_iter().collect();
+            return Statement::Transition(Transition { names, first_event: 1, first_target: 1 });
+        }
+        let is_loop = self.ahead().nth(1).is_some_and(|third| third.is_keyword(self.text, "in"));
+        self.next = Some(first);
+        if !opens_block {
+            let mut words = ListKind::ALL.map(ListKind::keyword).to_vec();
+            words.extend(["check", "automaton", "system", "const", "var", "rename"]);
+            self.expected_word("a transition like `p -a-> q`, or a keyword", &words);
+            return Statement::Unknown;
+        }
+        // Still a loop or a header, so that the lines up to its `}` are not all errors too.
+        if is_loop {
+            self.expected_word("`for`", &["for"]);
+            return Statement::Loop { binders: Vec::new(), opens: true };
+        }
+        self.expected_word("`automaton` or `system`", &["automaton", "system"]);
+        let is_system = tokens(self.text).any(|token| token.kind == Assign);
+        let name = second.map(|token| Name(token.span));
+        Statement::Header(Box::new(Header { is_system, name, ..Header::default() }))
+    }
+
+    #[inline]
+    fn names(&mut self, expected: &str, mut keep: impl FnMut(Name)) {
+        while let Some(name) = self.name(expected, 0) {
+            keep(name);
+            if !self.eat(Comma) {
+                break;
+            }
+        }
+    }
+}
