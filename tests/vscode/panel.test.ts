@@ -22,6 +22,7 @@ const test = inVsCode({
 
 async function openLeak(code: Workbench, file: string): Promise<void> {
   await code.open(file);
+  await code.lens(/^✗/).waitFor();
   await code.clickLens(/^✗/, () => code.page.locator('iframe.webview').waitFor(BRIEFLY));
   await code.panel.locator('.stop').first().waitFor();
   await code.panel.locator('.picture[data-state=ready] .node.current').waitFor();

@@ -79,12 +79,13 @@ for (const [name, theme] of Object.entries(THEMES).filter(([name]) => wanted.len
   try {
     const code = await instance.start({
       files: { 'campus.kso': CLINIC, 'building.kso': building() },
-      viewport: { width: 1400, height: 820 },
+      viewport: { width: 1500, height: 820 },
       scale: 1.5,
       settings: {
         'workbench.colorTheme': theme,
         'workbench.activityBar.location': 'hidden',
         'breadcrumbs.enabled': false,
+        'editor.minimap.enabled': false,
         'editor.fontFamily': "'JetBrains Mono', Menlo, Consolas, monospace",
         'editor.fontSize': 15,
         'editor.lineHeight': 25,

@@ -76,7 +76,7 @@ test('a crashed server is restarted, and one that keeps crashing is reported', a
 test('while the server does not answer, an edit takes every ✓ away', async (code) => {
   await useTellingServer(code);
   await code.open('mended.kso');
-  await code.showTesting();
+  await code.run('Testing: Focus on Test Explorer View');
   const passed = code.page.locator('.test-explorer .monaco-list-row[aria-label*="(Passed)"]');
   await passed.first().waitFor();
   await code.focusEditor();

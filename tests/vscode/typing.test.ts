@@ -43,8 +43,16 @@ async function addLine(code: Workbench, text: string): Promise<void> {
   await typeLine(code, text);
 }
 
-function suggestion(code: Workbench, text: RegExp) {
-  return code.page.locator('.suggest-widget.visible .monaco-list-row', { hasText: text }).first();
+/** Waits for an offer. VS Code may miss a word that is typed faster than the server answers, so then it is asked. */
+async function offered(code: Workbench, text: RegExp): Promise<void> {
+  const offer = code.page.locator('.suggest-widget.visible .monaco-list-row.focused', { hasText: text });
+  await eventually(() =>
+    offer.waitFor({ timeout: 1500 }).catch(async (error: unknown) => {
+      await code.page.keyboard.press('Escape');
+      await code.page.keyboard.press('Control+Space');
+      throw error;
+    }),
+  );
 }
 
 async function saved(code: Workbench, name: string, expected: string): Promise<void> {
@@ -73,9 +81,9 @@ test('the tutorial is typed from an empty file, and the line of the cursor never
       if (line === '}') await equals(async () => (await code.text()).split('}').length, 2);
       await code.page.keyboard.press('Enter');
     }
-    // The rows are waiting, and what they would say is at the ends of the lines.
-    await matches(async () => (await code.marks()).map(({ mark }) => mark).join('\n'), /↳.*step 1.*✗ leaks: enter/s);
   });
+  // The rows are waiting, and what they would say is at the ends of the lines.
+  await matches(async () => (await code.marks()).map(({ mark }) => mark).join('\n'), /↳.*step 1.*✗ leaks: enter/s);
   await saved(code, 'bank.kso', first);
 
   await settleAt(code, lineOf(first, 'secret'), /↳.*✗ leaks: enter/s);
@@ -98,6 +106,17 @@ test('the tutorial is typed from an empty file, and the line of the cursor never
     await addLine(code, last.split('\n')[lineOf(last, 'office -alarm') - 1] ?? '');
     await equals(() => code.verdicts(), '✓✓');
   });
+  await settleAt(code, lineOf(last, 'check'), /^[^↳✗]+$/);
+  await film(async () => {
+    for (const check of last.split('\n').filter((line) => line.includes('check'))) {
+      await code.page.keyboard.press('Shift+Home');
+      await typeLine(code, check);
+      await code.page.keyboard.press('ArrowDown');
+      await code.page.keyboard.press('End');
+    }
+  });
+  await saved(code, 'bank.kso', last);
+  await matches(() => code.status(), /kso: 2 opaque/);
 });
 
 test('a half-typed line keeps the rows above it, which say nothing stale, and the status bar is calm', async (code) => {
@@ -142,22 +161,31 @@ test('Enter ends the line as it is typed, and Tab completes', async (code) => {
   await code.open('prefix.kso');
   await matches(() => code.status(), /no checks/);
   await code.typeBelow(3, 'q0 -a-> q1');
-  await suggestion(code, /^q10/).waitFor();
+  await offered(code, /^q10/);
   await code.page.keyboard.press('Enter');
   await code.page.keyboard.type('q1 -');
-  await suggestion(code, /^ab/).waitFor();
+  await offered(code, /^a/);
   await code.page.keyboard.type('a-> "q 2"\nunobs');
-  await suggestion(code, /^unobservable/).waitFor();
+  await offered(code, /^unobservable/);
   await code.page.keyboard.press('Tab');
   await code.page.keyboard.type(' a');
   await matches(() => code.text(), /\n {2}q0 -a-> q1\n {2}q1 -a-> "q 2"\n {2}unobservable a\n\}/);
+});
+
+test('a closing brace takes the place of the one below it, even right after Enter', async (code) => {
+  await code.open('prefix.kso');
+  await matches(() => code.status(), /no checks/);
+  await code.typeBelow(3, 'check current\n}');
+  await equals(async () => (await code.text()).split('}').length, 2);
+  await code.page.keyboard.type(' # end');
+  await matches(() => code.text(), /current\n\} # end\n$/);
 });
 
 test('in a snippet, Tab goes to the next field and leaves the name as it is typed', async (code) => {
   await code.open('prefix.kso');
   await matches(() => code.status(), /no checks/);
   await code.typeBelow(3, 'transi');
-  await suggestion(code, /^transition/).waitFor();
+  await offered(code, /^transition/);
   for (const field of ['q1', 'a', 'q1']) {
     await code.page.keyboard.press('Tab');
     await typeLine(code, field);

@@ -19,6 +19,7 @@ const test = inVsCode({
     'three.kso': THREE,
     'importer.kso': models.IMPORTER,
     'plant.fsm': models.plant(false),
+    'deep/many.kso': MENDED.replace('  check', `${'  check current\n'.repeat(1000)}  check`),
     'deep/endless.kso': models.endless(),
   },
 });
@@ -118,13 +119,14 @@ test('verdicts stay on their lines in a split, folded and wrapped editor without
 
 test('the Testing view has the checks of closed files, and follows edits, imports and the disk', async (code) => {
   await code.open('mended.kso');
-  await code.showTesting();
+  await code.run('Testing: Focus on Test Explorer View');
   try {
     await stateIs(code, 'vault.kso', 'Failed');
     await stateIs(code, 'mended.kso', 'Passed');
     await stateIs(code, 'importer.kso', 'Passed');
     await stateIs(code, 'hollow.kso', 'Skipped');
     await stateIs(code, 'endless.kso', 'Errored');
+    await stateIs(code, 'many.kso', 'Errored');
     assert.equal(await code.page.locator('[id="status.problems"]').getAttribute('aria-label'), 'No Problems');
 
     await code.focusEditor();

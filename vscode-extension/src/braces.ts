@@ -14,5 +14,11 @@ function provideOnTypeFormattingEdits(document: vscode.TextDocument, { line }: v
   if (line + 1 >= document.lineCount) return [];
   const [typed, next] = [document.lineAt(line), document.lineAt(line + 1)];
   const isDoubled = [typed, next].every(({ text }) => text.trim() === '}') && surplusBraces(document.getText()) > 0;
-  return isDoubled ? [vscode.TextEdit.replace(typed.range.union(next.range), next.text)] : [];
+  if (!isDoubled) return [];
+  // The typed one stays, and the cursor after it. Right after Enter, VS Code may not have outdented it.
+  const indent = new vscode.Range(line, 0, line, typed.firstNonWhitespaceCharacterIndex);
+  return [
+    vscode.TextEdit.replace(indent, next.text.slice(0, next.firstNonWhitespaceCharacterIndex)),
+    vscode.TextEdit.delete(new vscode.Range(typed.range.end, next.range.end)),
+  ];
 }

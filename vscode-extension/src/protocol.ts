@@ -43,6 +43,9 @@ export interface Check {
   detail: string;
 }
 
+/** A report lists no more checks than this. */
+export const MAX_CHECKS = 1000;
+
 export interface Report {
   version: number;
   checks: Check[];

@@ -60,22 +60,18 @@ export class Workbench {
     });
   }
 
-  /** Runs a command of the palette. */
+  /** Runs a command of the palette, which closes if a webview takes the focus, and lacks commands that come later. */
   async run(title: string): Promise<void> {
-    await this.palette(`>${title}`);
-    await this.choose(title);
-  }
-
-  /** The view and its command exist only once the extension has started. */
-  async showTesting(): Promise<void> {
-    await this.page.locator('.activitybar .codicon-test-view-icon').first().waitFor();
-    await this.run('Testing: Focus on Test Explorer View');
+    await eventually(async () => {
+      await this.palette(`>${title}`);
+      await this.choose(title, BRIEFLY);
+    });
   }
 
   /** Clicks an item of the open quick pick. */
-  async choose(label: string): Promise<void> {
+  async choose(label: string, options?: typeof BRIEFLY): Promise<void> {
     const name = this.page.locator('.label-name').getByText(label, { exact: true });
-    await this.page.locator('.quick-input-list .monaco-list-row', { has: name }).first().click();
+    await this.page.locator('.quick-input-list .monaco-list-row', { has: name }).first().click(options);
   }
 
   async goTo(line: number, column: number): Promise<void> {

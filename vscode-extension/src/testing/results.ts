@@ -14,8 +14,8 @@ export class Results {
     private readonly onCancel: () => void,
   ) {}
 
-  /** With `request`, as the run that the user has asked for. */
-  tell(outcomes: Outcomes, request?: vscode.TestRunRequest): void {
+  /** The run stays open if `hasMore` files are to come. With `request`, it is the one that the user has asked for. */
+  tell(outcomes: Outcomes, hasMore: boolean, request?: vscode.TestRunRequest): void {
     const isNews = ([item, outcome]: [vscode.TestItem, Outcome | undefined]) => !isSame(this.told.get(item), outcome);
     // Within a run, an outcome cannot be taken back.
     const isOverturned = [...this.told].some(([item, told]) => !isPending(told) && isNews([item, outcomes.get(item)]));
@@ -25,7 +25,7 @@ export class Results {
     const { run } = this;
     if (run) for (const [item, outcome] of [...outcomes].filter(isNews)) report(run, item, outcome);
     this.told = outcomes;
-    if ([...outcomes.values()].some(isPending)) return;
+    if (hasMore || [...outcomes.values()].some(isPending)) return;
     run?.end();
     this.run = undefined;
   }

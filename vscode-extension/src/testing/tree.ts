@@ -1,14 +1,14 @@
 import * as vscode from 'vscode';
-import type { Check, Verdict } from '../protocol';
+import { MAX_CHECKS, type Check, type Verdict } from '../protocol';
 import { summarize } from '../summary';
-import { inert } from '../text';
+import { count, inert } from '../text';
 import type { Finding } from './survey';
 
 export type Outcome = Pick<Check, 'verdict' | 'detail'>;
 /** By the items that have no children. */
 export type Outcomes = Map<vscode.TestItem, Outcome>;
 
-export const PENDING: Outcome = { verdict: 'verifying', detail: '' };
+const PENDING: Outcome = { verdict: 'verifying', detail: '' };
 
 /**
  * Updates the items of a file, its models and their checks, and adds to `outcomes`. Without a finding they stay
@@ -35,11 +35,15 @@ export function showFile(
   };
 
   const label = vscode.workspace.asRelativePath(file);
+  /** What has no verdict keeps its file from being green. */
+  const putTrouble = (parent: vscode.TestItem, title: string, detail: string) => {
+    const item = put(parent.children, 'trouble', title, detail);
+    outcomes.set(item, { verdict: 'undecided', detail });
+    return item;
+  };
   if ('trouble' in finding) {
-    const item = put(controller.items, id, label, '');
-    keepOnly(item, [put(item.children, 'trouble', 'not verified', finding.trouble)]);
-    item.children.forEach((child) => outcomes.set(child, { verdict: 'undecided', detail: finding.trouble }));
-    return;
+    const item = put(controller.items, id, label, finding.trouble);
+    return keepOnly(item, [putTrouble(item, 'not verified', finding.trouble)]);
   }
 
   const fileItem = put(controller.items, id, label, summaryOf(finding.checks));
@@ -56,6 +60,9 @@ export function showFile(
     keepOnly(modelItem, checkItems);
     return modelItem;
   });
+  if (finding.checks.length >= MAX_CHECKS) {
+    modelItems.push(putTrouble(fileItem, 'further checks', `only the first ${count(MAX_CHECKS, 'check')} are listed`));
+  }
   keepOnly(fileItem, modelItems);
 }
 

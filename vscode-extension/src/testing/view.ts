@@ -36,6 +36,7 @@ export class TestingView {
       this.survey,
       this.survey.onDidChange(updateSoon),
       reports.onDidChange(updateSoon),
+      server.onDidChangeStatus(updateSoon),
       vscode.workspace.onDidCloseTextDocument(updateSoon),
     );
   }
@@ -82,7 +83,9 @@ export class TestingView {
     if (!this.folder.isCutShort) items.delete(CUT_SHORT);
     else if (!items.get(CUT_SHORT))
       items.add(this.controller.createTestItem(CUT_SHORT, `Only ${MAX_FILES} files and the open ones are listed`));
-    this.results.tell(new Map([...this.shown.values()].flatMap(({ outcomes }) => [...outcomes])), request);
+    const all = [...this.shown.values()];
+    const hasMore = all.some(({ finding }) => !finding);
+    this.results.tell(new Map(all.flatMap(({ outcomes }) => [...outcomes])), hasMore, request);
   }
 }
 
