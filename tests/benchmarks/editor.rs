@@ -8,7 +8,7 @@ use std::time::Instant;
 use serde_json::{Value, json};
 use support::Folder;
 use support::editor::{Editor, at, change};
-use support::models::{building, chain, hard};
+use support::models::{building, chain, floor, hard};
 
 const ROUNDS: usize = 21;
 
@@ -53,6 +53,25 @@ fn edit_to_lens(side: usize, check: &str) {
     let transitions = text.matches("->").count();
     row(&format!("Edit to ✗, `{check}`, {transitions} transitions"), leaking);
     row(&format!("Edit to ✓, `{check}`, {transitions} transitions"), mending);
+}
+
+/// The same edits in turn on a template and on its plain twin.
+fn template_to_lens(side: i64) {
+    let mut editors = floor(side).map(|text| Editor::with(&text));
+    let mut times = [Vec::new(), Vec::new()];
+    for round in 0..ROUNDS {
+        for (at, room) in ["r[0][0]", "r0_0"].into_iter().enumerate() {
+            let editor = &mut editors[at];
+            editor.settled_lenses();
+            times[at].push(time(|| {
+                editor.insert(2, &format!("  {room} -door{round}-> out{round}\n"));
+                assert!(editor.verdict(1).starts_with('✓'));
+            }));
+        }
+    }
+    let [template, plain] = times;
+    row(&format!("Edit to ✓, floor of {side} × {side} as a template"), template);
+    row(&format!("Edit to ✓, floor of {side} × {side} written out"), plain);
 }
 
 fn syntax_error(what: &str, text: &str) {
@@ -153,6 +172,7 @@ fn main() {
     for (side, check) in [(17, "weak 1"), (53, "weak 1"), (53, "weak inf"), (53, "strong 1")] {
         edit_to_lens(side, check);
     }
+    template_to_lens(50);
     syntax_error("100,000 lines, 28,000 states", &building(167, "current", 0));
     syntax_error("100,000 lines, 100,000 states", &chain(100_000));
     requests_during_a_search();

@@ -1,4 +1,4 @@
-//! The files in `tests/format-1` are frozen: every release gives them the results beside them.
+//! The files in `tests/format-*` are frozen: every release gives them the results beside them.
 
 use std::path::Path;
 
@@ -11,8 +11,8 @@ fn promised(report: &Value) -> Vec<Value> {
     let results = report["results"].as_array().unwrap().iter().map(|result| {
         let witness = &result["witness"];
         let length = witness["observation"].as_array().map(Vec::len);
-        let fields =
-            ["file", "model", "line", "property", "k", "verdict"].map(|field| &result[field]);
+        let fields = ["file", "model", "line", "property", "k", "verdict", "of", "indices"]
+            .map(|field| &result[field]);
         serde_json::json!([fields, witness["delay"], witness["minimal"], length])
     });
     let errors =
@@ -24,7 +24,16 @@ fn promised(report: &Value) -> Vec<Value> {
 
 #[test]
 fn format_1_keeps_its_results() {
-    let folder = Path::new(ROOT).join("tests/format-1");
+    keeps_its_results("tests/format-1");
+}
+
+#[test]
+fn format_2_keeps_its_results() {
+    keeps_its_results("tests/format-2");
+}
+
+fn keeps_its_results(folder: &str) {
+    let folder = Path::new(ROOT).join(folder);
     let paths = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
     let frozen: Vec<_> =
         paths.filter(|path| path.extension().is_some_and(|ext| ext == "json")).collect();

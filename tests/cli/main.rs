@@ -8,3 +8,4 @@ mod limits;
 mod other_commands;
 #[path = "../support/mod.rs"]
 mod support;
+mod templates;

@@ -9,4 +9,5 @@ mod scheduling;
 mod soak;
 #[path = "../support/mod.rs"]
 mod support;
+mod templates;
 mod verdicts;

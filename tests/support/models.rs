@@ -62,3 +62,42 @@ pub fn chain(length: usize) -> String {
     }
     text + "}\n"
 }
+
+/// Who is in the vault leaks with two guards, and not with three.
+pub const GUARDS: &str = "const N = 2
+var inside in 0..2 = 0
+automaton Guard[i in 1..N] {
+  initial lobby
+  lobby -enter[i]-> vault when inside < 2 do inside = inside + 1
+  vault -leave[i]-> lobby do inside = inside - 1
+}
+system Bank = Guard[1..N] {
+  observable enter[1..N] as in
+  observable leave[1..N] as out
+  for i in 1..N {
+    check weak inf of Guard[i].vault
+  }
+}
+";
+pub const GUARDS_CHECK: u32 = 11;
+
+/// A square floor as a template, and written out. Its secret is opaque, and line 1 is its check.
+pub fn floor(side: i64) -> [String; 2] {
+    let head = "automaton Floor {\n  check weak 1\n  initial r[0][0]\n  secret r[1][1]\n";
+    let (mut template, mut plain) = (String::new(), String::new());
+    for (dx, dy, guard) in
+        [(1, 0, "x < N-1"), (-1, 0, "x > 0"), (0, 1, "y < N-1"), (0, -1, "y > 0")]
+    {
+        template += &format!("    r[x][y] -zone[x/5][y/5]-> r[x{dx:+}][y{dy:+}] when {guard}\n");
+        for (x, y) in (0..side).flat_map(|x| (0..side).map(move |y| (x, y))) {
+            let (u, v) = (x + dx, y + dy);
+            if (0..side).contains(&u) && (0..side).contains(&v) {
+                plain += &format!("  r{x}_{y} -zone{}_{}-> r{u}_{v}\n", x / 5, y / 5);
+            }
+        }
+    }
+    [
+        format!("{head}  for x in 0..N-1, y in 0..N-1 {{\n{template}  }}\n}}\nconst N = {side}\n"),
+        format!("{}{plain}}}\n", head.replace("][", "_").replace(['[', ']'], "")),
+    ]
+}

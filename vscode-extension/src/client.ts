@@ -32,7 +32,8 @@ export function openDocument(uri: vscode.Uri): vscode.TextDocument | undefined {
 
 export function serverSettings(): Record<string, unknown> {
   const settings = vscode.workspace.getConfiguration('kso');
-  return Object.fromEntries(['timeoutSeconds', 'memoryLimitMiB', 'runLenses'].map((key) => [key, settings.get(key)]));
+  const keys = ['timeoutSeconds', 'memoryLimitMiB', 'runLenses', 'logLevel'];
+  return Object.fromEntries(keys.map((key) => [key, settings.get(key)]));
 }
 
 /** The connection to one server process. Its owner reports failures and restarts. */

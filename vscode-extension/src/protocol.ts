@@ -99,6 +99,8 @@ export interface Witness {
   model: string;
   line: number;
   property: string;
+  /** The check's own secret and indices. An older server does not say. */
+  particulars?: string;
   observation: string[];
   delay: number;
   minimal: boolean;

@@ -16,7 +16,7 @@ const grammar = new Registry({
 
 /** A letter for each kind of scope. Punctuation has none. */
 const LETTERS = Object.entries({
-  K: /^(keyword\.other|storage)/,
+  K: /^(keyword\.(other|control)|storage)/,
   M: /^entity\.name\.type/,
   S: /^variable/,
   E: /^entity\.name\.function/,
@@ -68,12 +68,26 @@ const CASES: Record<string, string[]> = {
     'K‹check› N‹strong› N‹∞›',
     'K‹check› N‹initial›',
   ],
+  templates: [
+    'K‹const› S‹Last› O‹=› N‹max›(S‹N› O‹-› N‹1›, N‹0›) C‹// two›',
+    'K‹var› S‹flag›[N‹0›O‹..›S‹N›] K‹in› {S‹up›, S‹down›} O‹=› S‹up›',
+    'K‹automaton› M‹Lift›[S‹i› K‹in› N‹1›O‹..›S‹N›] K‹from› Q‹"lift.fsm"› {',
+    'K‹rename› E‹go› K‹as› E‹go›[S‹i›], E‹stop› K‹as› E‹stop›[S‹i›]',
+    'K‹system› M‹S› O‹=› M‹Lift›[N‹1›O‹..›S‹N›] O‹||› M‹Door› {',
+    'K‹for› S‹i› K‹in› N‹0›O‹..›S‹N›O‹-›N‹1›, S‹j› K‹in› S‹i›O‹..›N‹2› {',
+    'S‹p›[S‹i›O‹-›N‹1›], S‹q› O‹-›E‹a›[S‹i›O‹-›N‹1›]O‹->› S‹r› K‹when› S‹x› O‹>=› O‹-›N‹1› K‹do› S‹x› O‹=› S‹x› O‹/› N‹2›',
+    'K‹secret› S‹busy› K‹when› S‹x› O‹==› N‹2›',
+    'K‹secret› N‹any›(S‹i› K‹in› S‹M›O‹..›S‹N›: M‹Lift›[S‹i›].S‹top›)',
+    'K‹check› N‹weak› S‹N› O‹-› N‹1› K‹of› M‹Lift›[N‹1›].S‹top› K‹or› S‹weak›',
+  ],
   'keywords in any letter case': ['K‹AUTOMATON› M‹A› K‹From› Q‹"a.fsm"› {', 'K‹Check› N‹STRONG› N‹Inf›'],
   'keywords are not reserved': [
     'S‹check› O‹-›E‹initial›O‹->› S‹secret›',
     'S‹automaton›O‹-›E‹as›O‹->› S‹system›',
     "S‹secret'› O‹-›E‹a›O‹->› S‹secrets›",
     'K‹secret› S‹secret›, S‹not›, S‹or›',
+    'S‹for›, S‹var›[N‹1›] O‹-›E‹when›O‹->› S‹do›',
+    'K‹secret› S‹when›, S‹do›',
     'K‹observable› E‹as› K‹as› E‹as›',
     'K‹automaton› M‹from› K‹from› Q‹"from"› {',
   ],

@@ -37,7 +37,7 @@ export class Timeline {
       return this.onMarks({}, false);
     }
     const witness = answer.value;
-    const story = JSON.stringify([witness.model, witness.property, witness.observation]);
+    const story = JSON.stringify([witness.model, witness.property, witness.particulars, witness.observation]);
     if (story !== this.story) this.index = 0;
     this.story = story;
     this.stops = witness.steps.map((step, index) => this.stop(witness, step, index));
@@ -84,11 +84,12 @@ export class Timeline {
     send({ type: 'step', index, byUser });
   }
 
-  private heading({ property, minimal }: Witness): HTMLElement {
+  private heading({ property, particulars, minimal }: Witness): HTMLElement {
     return h(
       'div',
       { class: 'heading' },
       h('h2', {}, h('b', {}, '✗ '), `${property.charAt(0).toUpperCase()}${property.slice(1)} fails`),
+      !!particulars && aside(particulars),
       !minimal && aside('a shorter leak may exist'),
       h(
         'span',

@@ -29,7 +29,11 @@ pub fn check() -> Result<()> {
         if source.is_dir() {
             let read = |file: &str| fs::read_to_string(source.join(Path::new(file))).ok();
             let circle = find_circle(&read)?;
-            ensure!(circle.is_empty(), "in {}, imports run in a circle among {circle:?}", source.display());
+            ensure!(
+                circle.is_empty(),
+                "in {}, imports run in a circle among {circle:?}",
+                source.display()
+            );
         }
     }
     Ok(())
@@ -82,7 +86,12 @@ fn home(modules: &Crate, from: &[String], path: &[String]) -> Option<ModulePath>
             "self" => {}
             _ if module.children.contains(segment) => at.push(segment.clone()),
             _ if index == 0 => return None,
-            _ => return module.aliases.get(segment).map_or(Some(at.clone()), |path| home(modules, &at, path)),
+            _ => {
+                return module
+                    .aliases
+                    .get(segment)
+                    .map_or(Some(at.clone()), |path| home(modules, &at, path));
+            }
         }
     }
     Some(at)

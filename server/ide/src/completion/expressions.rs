@@ -59,17 +59,22 @@ impl Offers<'_> {
             self.keywords(if reach == Reach::Conditions { &["and", "or"] } else { &[] });
             return self.keywords(then);
         }
+        // A state is no number, so none follows a comparison or an operator.
+        let is_operand = before
+            .last()
+            .is_some_and(|last| !last.is_name() && !matches!(last.kind, OpenParen | Colon));
+        let reach = if reach == Reach::Conditions && is_operand { Reach::Values } else { reach };
         let parts = block.map_or(&[][..], |block| block.model.components());
         let parts: Vec<_> =
             parts.iter().filter_map(|part| self.analysis.block_named(&part.name)).collect();
         if reach == Reach::Conditions {
             self.keywords(&["not"]);
-            self.names(
-                parts.iter().map(|part| &part.model.name[..]),
-                "",
-                CompletionKind::Model,
-                |_| "automaton".to_owned(),
-            );
+        }
+        if reach != Reach::Fixed {
+            let names = parts.iter().map(|part| &part.model.name[..]);
+            self.names(names, "", CompletionKind::Model, |_| "automaton".to_owned());
+        }
+        if reach == Reach::Conditions {
             parts
                 .iter()
                 .filter(|part| !part.model.is_member())

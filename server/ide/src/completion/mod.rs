@@ -217,7 +217,7 @@ impl Offers<'_> {
                     && (self.is(kind, "weak") || self.is(kind, "strong")) =>
             {
                 self.keywords(&["inf"]);
-                self.expression(Some(block), before, Reach::Fixed, &[]);
+                self.expression(Some(block), &[], Reach::Fixed, &[]);
             }
             ([first, ..], _) if self.is(first, "check") => {
                 self.expression(Some(block), before, Reach::Fixed, &["of"])

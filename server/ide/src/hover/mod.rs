@@ -15,7 +15,7 @@ use kso_syntax::{Name, Span, spell};
 use kso_verify::{INFINITY, Notion, Outcome, Question, Verdict, Witness, verify};
 
 use self::check::on_check;
-use self::template::{MOST_ROUNDS, on_line, on_value};
+use self::template::{MOST_ROUNDS, on_line, on_loop, on_value};
 use crate::markup::Markup;
 use crate::standing::worst;
 use crate::symbol::{Kind, Symbol};
@@ -46,7 +46,8 @@ pub fn hover(
             Some((block, check)) => {
                 on_check(&mut out, analysis, block, check, &findings[block.index], time)
             }
-            None => on_line(&mut out, analysis, position.line)?,
+            None => on_line(&mut out, analysis, position.line)
+                .or_else(|| on_loop(&mut out, analysis, position.line))?,
         }
         return Some(Hover { span, text: out.finish() });
     };

@@ -167,3 +167,14 @@ pub fn on_line(out: &mut Markup, analysis: &Analysis, number: u32) -> Option<()>
     out.code(&lines);
     Some(())
 }
+
+/// The values of a loop's indices; `None` for any other line.
+pub fn on_loop(out: &mut Markup, analysis: &Analysis, number: u32) -> Option<()> {
+    let line = analysis.tree.line(number)?;
+    let Statement::Loop { binders, .. } = line.statement() else { return None };
+    for name in binders.iter().filter_map(|binder| binder.name).map(|name| line.value(name)) {
+        let values = analysis.index_values(number, &name, MOST_ROUNDS)?;
+        out.paragraph(&format!("{} takes {}.", show(&name), numbers(values)));
+    }
+    Some(())
+}

@@ -4,3 +4,4 @@ mod lens;
 mod navigation;
 #[path = "../../../model/tests/model/support.rs"]
 mod support;
+mod templates;

@@ -25,6 +25,9 @@ fn offers() {
         "automaton G {; initial p; secret s; p -a-> s; p -a-> q; s -b-> t; t -c-> t; q -d-> q; check strong 1; check strong 0; }",
         "automaton A {; initial p; secret s; p -a-> s; p -b-> q; }; automaton B {; initial p; p -a, b-> p; }; system S = A || B {; check current; }",
         "automaton G {; initial s; secret s; s -a-> s; check initial; }",
+        "const K = 1; automaton G {; initial p; for i in 1..2 {; p -go[i]-> s[i]; s[i] -back-> p; }; check weak K of s[1]; }",
+        "automaton M[i in 1..2] {; initial p; p -go[i]-> s; }; system S = M[1..2] {; check current of M[1].s; }",
+        "automaton M[i in 1..2] {; initial p; secret s; p -go[i]-> s; check current; }",
     ];
     check("repair", &texts, |text| {
         let analysis = analyse(text);

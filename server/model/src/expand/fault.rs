@@ -27,6 +27,8 @@ pub enum Kind {
         message: String,
         meant: Option<String>,
     },
+    /// Of the parts of one condition.
+    Several(Vec<Fault>),
     /// Past a fixed limit, or else past the budget. Nothing more can be expanded.
     Exhausted(Option<Stop>),
 }
@@ -44,17 +46,22 @@ impl Fault {
         Kind::Wrong { code, span, message: message.into() }.into()
     }
 
+    pub fn is_of_names(&self) -> bool {
+        matches!(*self.0, Kind::Unknown { .. } | Kind::Several(_))
+    }
+
     pub fn is_final(&self) -> bool {
         matches!(*self.0, Kind::Exhausted(_))
     }
 
-    /// `whole` is the code on `line`.
+    /// `whole` is the code on `line`. Of several faults, the first.
     pub fn diagnostic(self, line: u32, whole: Span) -> Option<Diagnostic> {
         let error = |code, span, message| {
             Diagnostic::new(Severity::Error, code, Location::here(line, span), message)
         };
         Some(match *self.0 {
             Kind::Excused => return None,
+            Kind::Several(all) => return all.into_iter().next()?.diagnostic(line, whole),
             Kind::Wrong { code, span, message } => error(code, span, message),
             Kind::Unknown { code: kind, span, message, meant, .. } => {
                 let mut error = error(kind, span, message);

@@ -68,14 +68,25 @@ impl<'r> Resolver<'r, '_> {
 
     /// What follows a part that constants make `decisive` is never looked at, and may be undefined.
     fn conditions(&mut self, parts: &[Expression], decisive: bool) -> Result<Vec<Term>, Fault> {
-        let mut terms = Vec::new();
+        let (mut terms, mut faults, depth) = (Vec::new(), Vec::new(), self.scope.bindings.0.len());
         for part in parts {
-            terms.push(self.condition(part)?);
+            match self.condition(part) {
+                Ok(term) => terms.push(term),
+                // Go on to the other misspelt names, unless a quantifier has left its values.
+                Err(fault) if fault.is_of_names() && self.scope.bindings.0.len() == depth => {
+                    faults.push(fault);
+                }
+                Err(fault) if faults.is_empty() || fault.is_final() => return Err(fault),
+                Err(_) => {
+                    self.scope.bindings.0.truncate(depth);
+                    break;
+                }
+            }
             if terms.last() == Some(&Term::Truth(decisive)) {
                 break;
             }
         }
-        Ok(terms)
+        if faults.is_empty() { Ok(terms) } else { Err(Kind::Several(faults).into()) }
     }
 
     fn instances(&mut self, quantified: &Expression) -> Result<Vec<Term>, Fault> {

@@ -150,11 +150,14 @@ impl<'a> Report<'a> {
     }
 
     pub fn fault(&mut self, index: u32, fault: Fault, bindings: &Bindings) {
+        if let Kind::Several(all) = *fault.0 {
+            return all.into_iter().for_each(|fault| self.fault(index, fault, bindings));
+        }
         (self.is_faulty, self.faults) = (true, self.faults + 1);
         let is_excused = match &*fault.0 {
             Kind::Unknown { name, .. } => self.excuse_all || self.excused.contains(&name[..]),
             Kind::Exhausted(_) => std::mem::replace(&mut self.is_exhausted, true),
-            Kind::Wrong { .. } | Kind::Excused => false,
+            _ => false,
         };
         if self.is_hopeless() {
             (self.incomplete, self.excuse_all) = (true, true);

@@ -152,7 +152,16 @@ fn compose(context: &mut Context, find: &dyn Fn(&str) -> Lookup, known: &[String
                     ),
                     Lookup::Excused => context.report.is_faulty = true,
                     Lookup::Missing => {
-                        let message = |name| format!("there is no automaton {name}");
+                        let stem = format!("{}[", mention.value);
+                        let message = |name| match known.iter().find(|it| it.starts_with(&stem)) {
+                            Some(first) => {
+                                format!(
+                                    "{name} is a family; name its members, like {}",
+                                    code(first)
+                                )
+                            }
+                            None => format!("there is no automaton {name}"),
+                        };
                         context.unknown(
                             "unknown-automaton",
                             mention,

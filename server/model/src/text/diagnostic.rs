@@ -56,15 +56,11 @@ impl Diagnostic {
 
     /// Ends the message with the values at which it occurs.
     pub(crate) fn completed(mut self) -> Self {
-        if let Some([first, others @ ..]) = self.occurrences.take().as_deref() {
-            let also = match others {
-                [] => String::new(),
-                [named @ .., _] if others.len() == NAMED_OCCURRENCES => {
-                    format!("; also with {}; and with more", named.join("; with "))
-                }
-                _ => format!("; also with {}", others.join("; with ")),
-            };
-            self.message += &format!(" (with {first}{also})");
+        if let Some(mut all) = self.occurrences.take().filter(|all| !all.is_empty()) {
+            if let Some(unnamed) = all.get_mut(NAMED_OCCURRENCES) {
+                *unnamed = "and more".into();
+            }
+            self.message += &format!(" (with {})", all.join("; "));
         }
         self
     }

@@ -3,7 +3,11 @@ use kso_automata::Size;
 use crate::diagnostics::report;
 use crate::support::{LIMITS, analyse_at, check};
 
-const FILES: [(&str, &str); 9] = [
+const FILES: [(&str, &str); 10] = [
+    (
+        "counter.kso",
+        "const N = 2\nautomaton P {\n  var x in 0..N = 0\n  initial p\n  p -up-> p when x < N do x = x + 1\n}\nautomaton F[i in 1..N] {\n  initial p\n}\n",
+    ),
     ("p.fsm", "2\n\nidle 0 1\nfault down uc uo\n\ndown 0 1\nfix idle c o\n"),
     ("short.fsm", "3\n\nidle 0 0\n"),
     ("private.kso", "password: hunter2\n"),
@@ -45,11 +49,17 @@ fn imports() {
         "automaton P from \"notes.txt\" {}",
         "automaton P from \"a.kso\" {}",
         "automaton P from \"0.kso\" {}",
+        "automaton P[i in 1..2] from \"p.fsm\" {; rename fault as fault[i], fix as fix[i]; }; system S = P[1..2] {; observable fault[2]; secret P[2].down; }",
+        "automaton P[i in 1..2] from \"p.fsm\" {; rename fxi as fix[i]; }",
+        "automaton P from \"p.fsm\" {; rename fault as fix; }",
+        "const N = 5; automaton P from \"counter.kso\" {; secret p when x == 2; }",
+        "automaton F from \"counter.kso\" {}",
     ];
     let answer = |text: &str| {
         let analysis = analyse_at(&text.replace("; ", "\n"), Some(&folder.path().join("main.kso")));
         let mut lines = report(&analysis);
-        let (block, size) = (&analysis.blocks[0], analysis.blocks[0].model.size(&LIMITS.budget()));
+        let block = analysis.blocks.last().unwrap();
+        let size = block.model.size(&LIMITS.budget());
         if let (Some(_), Ok(Size { states, unobservable, secret, .. })) = (block.plant(), size) {
             lines.push(format!(
                 "{states} states, {secret} secret, {unobservable} hidden, {} checks",

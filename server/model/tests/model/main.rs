@@ -2,3 +2,5 @@ mod diagnostics;
 mod imports;
 mod incremental;
 mod support;
+mod templates;
+mod twins;
