@@ -8,4 +8,5 @@ mod limits;
 mod other_commands;
 #[path = "../support/mod.rs"]
 mod support;
+mod systems;
 mod templates;

@@ -21,19 +21,19 @@ fn info_counts_automata_and_systems() {
 }
 
 #[test]
-fn info_says_when_a_system_is_too_large_to_count() {
-    let parts: String =
-        (0..40).map(|n| format!("automaton A{n} {{\ninitial p\np -a{n}-> q\n}}\n")).collect();
-    let names: Vec<_> = (0..40).map(|n| format!("A{n}")).collect();
-    let folder =
-        Folder::with(&[("m.kso", &format!("{parts}system S = {} {{\n}}", names.join(" || ")))]);
-    let ran = folder.kso("info m.kso --memory-limit 4 --format json");
+fn info_counts_a_system_without_building_it_or_says_that_it_cannot() {
+    let text = "const N = 100\nautomaton A[i in 1..N] {\ninitial p\np -a[i]-> q\n}\nsystem S = A[1..N] {\n}";
+    let folder = Folder::with(&[("m.kso", text)]);
+    let counts =
+        format!(r#""states":{},"events":100,"transitions":{},"#, 1_u128 << 100, 100_u128 << 99);
+    assert_has(&folder.kso("info m.kso --memory-limit 16 --format json").out, &counts);
+    let ran = folder.kso("info m.kso --set N=600 --memory-limit 64 --format json");
     assert_eq!(
         (ran.code, ran.each("models", "name").len(), ran.each("diagnostics", "code")),
-        (3, 40, vec![json!("too-large")])
+        (3, 600, vec![json!("too-large")])
     );
     assert_has(
-        &folder.kso("convert m.kso --to dot --model S --memory-limit 4").err,
+        &folder.kso("convert m.kso --to dot --model S --set N=40 --memory-limit 4").err,
         "up to 1.1e12 states",
     );
 }

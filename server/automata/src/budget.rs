@@ -1,8 +1,10 @@
 //! Time and memory limits, cancellation and progress, shared by every long computation.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
+
+use crate::Witness;
 
 /// Why a computation ended without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,6 +60,8 @@ pub struct Progress {
     explored: AtomicU64,
     /// No witness has a smaller delay.
     least_delay: AtomicU64,
+    /// The best witness so far. It has been replayed.
+    leak: Mutex<Option<Arc<Witness>>>,
 }
 
 impl Progress {
@@ -72,6 +76,14 @@ impl Progress {
     /// Records that the plant is opaque for every k up to this one.
     pub fn prove_up_to(&self, k: u64) {
         self.least_delay.fetch_max(k.saturating_add(1), Relaxed);
+    }
+
+    pub fn show_leak(&self, witness: Witness) {
+        *self.leak.lock().unwrap_or_else(PoisonError::into_inner) = Some(witness.into());
+    }
+
+    pub fn leak(&self) -> Option<Arc<Witness>> {
+        self.leak.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
     pub fn proved_up_to(&self) -> Option<u64> {

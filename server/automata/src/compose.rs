@@ -1,10 +1,13 @@
 //! The reachable parallel composition of a system.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use crate::packing::Packing;
 use crate::{
-    Automaton, Budget, Bulk, Edge, EventId, Interner, Meter, Rows, Secrecy, StateId, Stop, System,
+    Automaton, Budget, Bulk, Component, Edge, EventId, Interner, Meter, Rows, Secrecy, StateId,
+    Stop, System, Transition,
 };
 
 /// A system as one automaton over the system's events.
@@ -45,14 +48,15 @@ pub fn compose(system: &System, budget: &Budget) -> Result<Product, Stop> {
 /// Explores a product on demand, numbering its states as it meets them.
 pub struct Composer<'a> {
     system: &'a System,
-    /// For each event, the components that take part and their own ids for it.
+    /// For each event, the components that take part and their own ids for it. The first leads.
     owners: Vec<Vec<(usize, EventId)>>,
+    /// Each component, perhaps without the events that others lead.
+    leads: Vec<Arc<Automaton>>,
     packing: Packing,
     tuples: Interner<u64>,
     source: Vec<StateId>,
     packed_source: Vec<u64>,
     target: Vec<u64>,
-    moves: Vec<&'a [Edge]>,
     picks: Vec<usize>,
     meter: Meter,
 }
@@ -68,13 +72,13 @@ impl<'a> Composer<'a> {
         let packing = Packing::new(system);
         Self {
             system,
+            leads: choose_leaders(system, &mut owners),
             owners,
             tuples: Interner::new(budget),
             source: Vec::new(),
             packed_source: vec![0; packing.words],
             target: vec![0; packing.words],
             packing,
-            moves: Vec::new(),
             picks: Vec::new(),
             meter: budget.meter(),
         }
@@ -127,23 +131,23 @@ impl<'a> Composer<'a> {
         let Self {
             system,
             owners,
+            leads,
             packing,
             tuples,
             source,
             packed_source,
             target,
-            moves,
             picks,
             meter,
         } = self;
         packed_source.copy_from_slice(tuples.get(state.0));
+        let mut moves = SmallVec::<[&[Edge]; 16]>::new();
         source.clear();
         source.extend(packing.unpack(packed_source));
         for (index, component) in system.components.iter().enumerate() {
-            meter.tick(component.automaton.edges(source[index]).len() + 1)?;
-            for group in
-                component.automaton.edges(source[index]).chunk_by(|a, b| a.event == b.event)
-            {
+            let edges = leads[index].edges(source[index]);
+            meter.tick(edges.len() + 1)?;
+            for group in edges.chunk_by(|a, b| a.event == b.event) {
                 let event = component.events[group[0].event.index()];
                 let owners = &owners[event.index()];
                 // The first owner fires a shared event for all of them.
@@ -152,12 +156,16 @@ impl<'a> Composer<'a> {
                 }
                 moves.clear();
                 moves.push(group);
-                moves.extend(owners[1..].iter().map(|&(owner, local)| {
+                let each = owners[1..].iter().map(|&(owner, local)| {
                     system.components[owner].automaton.edges_on(source[owner], local)
-                }));
-                for_each_choice(moves, picks, |picks| {
+                });
+                moves.extend(each.take_while(|edges| !edges.is_empty()));
+                if moves.len() < owners.len() {
+                    continue;
+                }
+                for_each_choice(&moves, picks, |picks| {
                     target.copy_from_slice(packed_source);
-                    for ((&(owner, _), options), &pick) in owners.iter().zip(&*moves).zip(picks) {
+                    for ((&(owner, _), options), &pick) in owners.iter().zip(&moves).zip(picks) {
                         packing.set(target, owner, options[pick].target);
                     }
                     visit(Edge { event, target: StateId(tuples.intern(target)?.0) })
@@ -166,6 +174,35 @@ impl<'a> Composer<'a> {
         }
         Ok(())
     }
+}
+
+/// A component that allows very many events at once, as one that reads a shared variable does, leaves
+/// each to the owner that allows it most rarely. Then fewer are tried in vain.
+fn choose_leaders(system: &System, owners: &mut [Vec<(usize, EventId)>]) -> Vec<Arc<Automaton>> {
+    let automata = || system.components.iter().map(|component| &component.automaton);
+    let is_broad =
+        |automaton: &Automaton| automaton.transition_count() > 32 * automaton.state_count();
+    if !automata().any(|automaton| is_broad(automaton)) {
+        return automata().cloned().collect();
+    }
+    let odds = |automaton: &Arc<Automaton>| {
+        let mut odds = vec![0.0_f64; automaton.event_count()];
+        automaton
+            .transitions()
+            .for_each(|t| odds[t.event.index()] += 1.0 / automaton.state_count() as f64);
+        odds
+    };
+    let odds: Vec<_> = automata().map(odds).collect();
+    for owners in owners.iter_mut() {
+        owners.sort_by(|a, b| odds[a.0][a.1.index()].total_cmp(&odds[b.0][b.1.index()]));
+    }
+    let led = |(index, Component { automaton, events }): (usize, &Component)| {
+        let leads = |t: &Transition| owners[events[t.event.index()].index()][0].0 == index;
+        let transitions: Vec<_> = automaton.transitions().filter(leads).collect();
+        let (secrecy, labels) = (automaton.secrecies().to_vec(), automaton.labels().to_vec());
+        Arc::new(Automaton::new(secrecy, labels, Vec::new(), &transitions))
+    };
+    system.components.iter().enumerate().map(led).collect()
 }
 
 /// Visits every way to pick one index into each list.

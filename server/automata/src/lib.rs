@@ -15,6 +15,7 @@ mod reduction;
 mod rows;
 mod size;
 mod system;
+mod witness;
 
 pub use automaton::{Automaton, Edge, Secrecy, Transition};
 pub use budget::{Budget, Cancel, Limits, Meter, Progress, Stop};
@@ -28,5 +29,6 @@ pub use observer::{Observer, SubsetAutomaton, observer, observer_up_to, projecte
 pub use plant::Plant;
 pub use reduction::{Derived, Origin, normalization, strong_to_weak};
 pub use rows::Rows;
-pub use size::Size;
+pub use size::{Count, Size};
 pub use system::{Component, Condition, System};
+pub use witness::{Run, Witness};

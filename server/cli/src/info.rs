@@ -2,9 +2,11 @@
 
 use std::io;
 
-use kso_automata::Size;
+use kso_automata::{Count, Size};
 use kso_model::wording::show;
-use serde::Serialize;
+use serde::ser::Error;
+use serde::{Serialize, Serializer};
+use serde_json::value::RawValue;
 
 use crate::args::{InfoArgs, ReportFormat};
 use crate::input::Input;
@@ -29,12 +31,21 @@ struct Counted {
 #[derive(Serialize)]
 #[serde(remote = "Size")]
 struct Counts {
-    states: usize,
+    #[serde(serialize_with = "in_full")]
+    states: Count,
     events: usize,
-    transitions: usize,
-    initial: usize,
+    #[serde(serialize_with = "in_full")]
+    transitions: Count,
+    #[serde(serialize_with = "in_full")]
+    initial: Count,
     unobservable: usize,
-    secret: usize,
+    #[serde(serialize_with = "in_full")]
+    secret: Count,
+}
+
+/// A JSON number may have any number of digits.
+fn in_full<S: Serializer>(count: &Count, serializer: S) -> Result<S::Ok, S::Error> {
+    RawValue::from_string(count.to_string()).map_err(S::Error::custom)?.serialize(serializer)
 }
 
 pub fn run(args: &InfoArgs) -> io::Result<Status> {
@@ -51,8 +62,10 @@ pub fn run(args: &InfoArgs) -> io::Result<Status> {
                 .filter(|block| block.is_primary() && block.blocked_by.is_none())
             {
                 let (limits, name) = (args.spending.limits(), block.model.name.clone());
-                let (budget, title) = (limits.budget(), format!("composing {}", show(&name)));
-                match progress::showing(&title, budget.progress(), || block.model.size(&budget)) {
+                let (budget, title) = (limits.budget(), format!("counting {}", show(&name)));
+                match progress::showing(&title, &block.model, budget.progress(), || {
+                    block.model.size(&budget)
+                }) {
                     Ok(size) => info.models.push(Counted { name, size }),
                     Err(stop) => {
                         let message = format!(
@@ -86,13 +99,13 @@ pub fn run(args: &InfoArgs) -> io::Result<Status> {
 fn print_models(models: &[Counted]) -> io::Result<()> {
     let head = ["model", "states", "events", "transitions", "initial", "unobservable", "secret"];
     let rows = models.iter().map(|Counted { name, size }| {
-        let counts = [
-            size.states,
-            size.events,
-            size.transitions,
-            size.initial,
-            size.unobservable,
-            size.secret,
+        let counts: [&dyn ToString; 6] = [
+            &size.states,
+            &size.events,
+            &size.transitions,
+            &size.initial,
+            &size.unobservable,
+            &size.secret,
         ];
         [show(name).into_owned()].into_iter().chain(counts.map(|count| count.to_string())).collect()
     });

@@ -6,11 +6,14 @@ use std::time::Duration;
 
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use kso_automata::Progress;
+use kso_model::Model;
+use kso_model::wording::{count, show};
 
 const QUIET_START: Duration = Duration::from_millis(400);
 const REFRESH: Duration = Duration::from_millis(100);
 
-pub fn showing<T>(title: &str, progress: &Progress, work: impl FnOnce() -> T) -> T {
+/// A leak is shown as soon as it is known, in the labels of `model`.
+pub fn showing<T>(title: &str, model: &Model, progress: &Progress, work: impl FnOnce() -> T) -> T {
     if !stderr().is_terminal() {
         return work();
     }
@@ -21,15 +24,7 @@ pub fn showing<T>(title: &str, progress: &Progress, work: impl FnOnce() -> T) ->
             let bar = ProgressBar::new_spinner().with_style(style.expect("the template is valid"));
             let mut pause = QUIET_START;
             while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let explored = Some(progress.explored()).filter(|&pairs| pairs > 0);
-                let explored =
-                    explored.map(|pairs| format!(" · {} pairs explored", HumanCount(pairs)));
-                let proved = progress.proved_up_to().map(|k| format!(" · no leak up to k = {k}"));
-                bar.set_message(format!(
-                    "{title}{}{}",
-                    explored.unwrap_or_default(),
-                    proved.unwrap_or_default()
-                ));
+                bar.set_message(message(title, model, progress));
                 bar.tick();
                 pause = REFRESH;
             }
@@ -39,4 +34,17 @@ pub fn showing<T>(title: &str, progress: &Progress, work: impl FnOnce() -> T) ->
         drop(done);
         result
     })
+}
+
+fn message(title: &str, model: &Model, progress: &Progress) -> String {
+    if let Some(leak) = progress.leak() {
+        let (seen, ago) = (model.label_names(&leak.observation), count(leak.delay, "step"));
+        let seen: Vec<_> = seen.into_iter().map(show).collect();
+        let seen = if seen.is_empty() { "before any event".into() } else { seen.join(" ") };
+        return format!("✗ {title} leaks, {ago} back · looking for a shorter leak than: {seen}");
+    }
+    let explored = Some(progress.explored()).filter(|&pairs| pairs > 0);
+    let explored = explored.map(|pairs| format!(" · {} pairs explored", HumanCount(pairs)));
+    let proved = progress.proved_up_to().map(|k| format!(" · no leak up to k = {k}"));
+    format!("{title}{}{}", explored.unwrap_or_default(), proved.unwrap_or_default())
 }

@@ -1,7 +1,7 @@
 //! Runs the checks of a file.
 
 use std::cmp::Reverse;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use kso_automata::Limits;
 use kso_model::wording::show;
@@ -12,6 +12,8 @@ use kso_verify::{Engine, Knowledge, Question, Verdict, reaches_secret, verify};
 use crate::input::Input;
 use crate::problem::Problem;
 use crate::{Status, progress};
+
+const LEAST_LOOK: Duration = Duration::from_millis(100);
 
 /// One check with its verdict.
 pub struct Checked<'a> {
@@ -93,14 +95,14 @@ impl Search {
                     self.limits.budget(),
                     format!("{}: {}", show(&block.model.name), check.noun()),
                 );
-                let outcome = progress::showing(&title, budget.progress(), || {
+                let outcome = progress::showing(&title, &block.model, budget.progress(), || {
                     verify(&plant, &question, &budget)
                 });
                 known.learn(k, self.limits, outcome);
             }
         }
-        // Verdicts that needed the product leave the time to look through it for the secret.
-        let budget = self.limits.budget().within(started.elapsed());
+        // Looking for the secret may take as long as the verdicts did.
+        let budget = self.limits.budget().within(started.elapsed().max(LEAST_LOOK));
         let mut reached = [None; 3];
         let checked = checks.iter().map(|check| {
             let (notion, at) = (check.notion(), check.notion() as usize);

@@ -1,14 +1,17 @@
 //! Verdicts and models in words and pictures, in the user's own names.
 
+mod advice;
 mod confusion;
 pub mod export;
 mod graph;
+mod intruder;
 mod leak;
 mod observe;
 pub mod phrase;
 mod states;
 mod story;
 
+pub use advice::advice;
 pub use confusion::confusable;
 pub use graph::{Focus, Graph, graph};
 pub use leak::{leak, leak_message, leaks};

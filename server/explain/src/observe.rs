@@ -1,13 +1,13 @@
 //! Plays the intruder on an observation of the user's choice.
 
-use kso_automata::{Budget, Estimator, LabelId, Limits, Meter, Secrecy, StateId, Stop};
+use kso_automata::{Budget, LabelId, Limits, Secrecy, Stop};
 use kso_model::wording::{count, show};
-use kso_model::{Block, Flat, Model};
+use kso_model::{Block, Model};
 use kso_syntax::{nearest, nfc};
-use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use crate::States;
+use crate::intruder::{Diagrams, Intruder, Lister, flat_if_best};
 use crate::phrase::revealed_kind;
 
 #[derive(Debug, Serialize)]
@@ -45,62 +45,61 @@ pub fn observe(
     budget: &Budget,
 ) -> Result<Observation, String> {
     block.verifiable()?;
-    let followed = block.model.flat(budget).and_then(|flat| follow(flat, seen, budget));
+    let model = &block.model;
+    let followed = match flat_if_best(model, budget) {
+        Ok(flat) => follow(model, Lister::new(flat, budget), seen, budget),
+        Err(_) => Diagrams::new(model, budget).and_then(|it| follow(model, it, seen, budget)),
+    };
     followed.map_err(|stop| {
         format!("{} is too large to follow: {}", show(&block.model.name), limits.explain(stop))
     })
 }
 
-fn follow(flat: Flat, seen: &[String], budget: &Budget) -> Result<Observation, Stop> {
-    let (model, mut meter) = (flat.model, budget.meter());
-    let mut estimator = Estimator::new(flat.automaton);
-    let mut estimate = estimator.close(flat.automaton.initial(), false);
-    let (mut earlier, mut labels, mut problem) = (Vec::new(), Vec::new(), None);
-    for name in seen {
-        meter.tick(estimate.len())?;
-        meter.reserve(size_of_val(&estimate[..]))?;
-        let label = match find_label(model, &nfc(name)) {
-            Ok(label) => label,
-            Err(why) => {
-                problem = Some(why);
-                break;
-            }
+fn follow<I: Intruder>(
+    model: &Model,
+    mut intruder: I,
+    seen: &[String],
+    budget: &Budget,
+) -> Result<Observation, Stop> {
+    let (intruder, mut meter) = (&mut intruder, budget.meter());
+    // For each step, the states that it enters and their unobservable reach.
+    let (mut entered, mut estimates) = (vec![intruder.initial()], Vec::new());
+    let (mut labels, mut problem) = (Vec::new(), None);
+    loop {
+        let at = labels.len();
+        estimates.push(intruder.close(&entered[at], false)?);
+        meter.reserve(I::heap_size(&entered[at]) + I::heap_size(&estimates[at]))?;
+        let Some(name) = seen.get(at) else { break };
+        let Ok(label) = find_label(model, &nfc(name)).map_err(|why| problem = Some(why)) else {
+            break;
         };
-        let entered = estimator.enter(&estimate, label);
-        if entered.is_empty() {
-            problem = Some(format!("{} cannot be seen at step {}", show(name), labels.len() + 1));
+        entered.push(intruder.enter(&estimates[at], label)?);
+        if I::is_empty(&entered[at + 1]) {
+            problem = Some(format!("{} cannot be seen at step {}", show(name), at + 1));
             break;
         }
-        earlier.push(std::mem::replace(&mut estimate, estimator.close(&entered, false)));
         labels.push(label);
     }
 
-    let next: Vec<_> =
-        estimator.enter_each(&estimate).into_iter().map(|(label, _)| label).collect();
-    let gives_away = |states: &[StateId]| {
-        let has = |secrecy| states.iter().any(|&state| flat.automaton.secrecy(state) == secrecy);
-        has(Secrecy::Secret) && !has(Secrecy::Nonsecret)
-    };
-    let mut moments = Vec::new();
-    let mut hindsight = estimate.clone();
-    loop {
+    let mut hindsight = estimates[labels.len()].clone();
+    let (next, mut moments) = (intruder.next(&hindsight)?, Vec::new());
+    for (at, estimate) in estimates.iter().enumerate().rev() {
+        if let Some(&label) = labels.get(at) {
+            hindsight = intruder.leading_to(estimate, label, &hindsight)?;
+        }
         moments.push(Moment {
-            sees: earlier.len().checked_sub(1).map(|at| model.labels[labels[at].index()].clone()),
-            estimate: States::of(flat, &estimate),
-            hindsight: States::of(flat, &hindsight),
-            revealed: gives_away(&hindsight),
+            sees: at.checked_sub(1).map(|at| model.labels[labels[at].index()].clone()),
+            estimate: intruder.describe(estimate)?,
+            hindsight: intruder.describe(&hindsight)?,
+            revealed: gives_away(intruder, &hindsight)?,
         });
-        let Some(before) = earlier.pop() else { break };
-        meter.tick(4 * before.len())?;
-        hindsight = leading_to(flat, &before, labels[earlier.len()], &hindsight);
-        estimate = before;
     }
-    hindsight.retain(|state| flat.automaton.initial().binary_search(state).is_ok());
+    let starts = intruder.only_initial(&hindsight)?;
     let has_neutral = model.neutral_state().is_some();
     let reveals = Reveals {
         weak: moments.iter().position(|moment| moment.revealed),
-        strong: if has_neutral { None } else { strong_delay(flat, &labels, &mut meter)? },
-        initial: gives_away(&hindsight).then_some(labels.len()),
+        strong: if has_neutral { None } else { strong_delay(intruder, &entered, &labels)? },
+        initial: gives_away(intruder, &starts)?.then_some(labels.len()),
     };
     moments.reverse();
     moments[0].revealed |= reveals.initial.is_some();
@@ -131,54 +130,29 @@ fn find_label(model: &Model, name: &str) -> Result<LabelId, String> {
     })
 }
 
-/// The states of `estimate` from which hidden events and then `label` lead into `later`.
-fn leading_to(flat: Flat, estimate: &[StateId], label: LabelId, later: &[StateId]) -> Vec<StateId> {
-    let mut hidden_sources = FxHashMap::<StateId, Vec<StateId>>::default();
-    let mut pending = Vec::new();
-    for &state in estimate {
-        for edge in flat.automaton.edges(state) {
-            match flat.automaton.label(edge.event) {
-                None => hidden_sources.entry(edge.target).or_default().push(state),
-                Some(its) if its == label && later.binary_search(&edge.target).is_ok() => {
-                    pending.push(state)
-                }
-                Some(_) => {}
-            }
-        }
-    }
-    let mut leading = FxHashSet::default();
-    while let Some(state) = pending.pop() {
-        if leading.insert(state) {
-            pending.extend(hidden_sources.remove(&state).unwrap_or_default());
-        }
-    }
-    estimate.iter().copied().filter(|state| leading.contains(state)).collect()
+fn gives_away<I: Intruder>(intruder: &mut I, set: &I::Set) -> Result<bool, Stop> {
+    let mut lacks = |secrecy| intruder.only(secrecy, set).map(|those| I::is_empty(&those));
+    Ok(!lacks(Secrecy::Secret)? && lacks(Secrecy::Nonsecret)?)
 }
 
 /// The least d such that every run with this observation visits a secret within its last d steps.
-fn strong_delay(flat: Flat, labels: &[LabelId], meter: &mut Meter) -> Result<Option<usize>, Stop> {
-    let mut estimator = Estimator::new(flat.automaton);
-    let mut entered = flat.automaton.initial().to_vec();
-    // The ends of the innocent runs, by the earliest step from which they have avoided the secrets.
-    let mut innocent: Vec<(usize, Vec<StateId>)> = Vec::new();
-    for step in 0..=labels.len() {
-        innocent.push((step, entered.clone()));
-        let mut met = FxHashSet::default();
-        for (_, ends) in &mut innocent {
-            ends.retain(|state| !met.contains(state));
-            *ends = estimator.close(ends, true);
-            ends.retain(|&state| met.insert(state));
-            meter.tick(4 * ends.len() + 1)?;
+fn strong_delay<I: Intruder>(
+    intruder: &mut I,
+    entered: &[I::Set],
+    labels: &[LabelId],
+) -> Result<Option<usize>, Stop> {
+    // The earliest step from which some run avoids the secrets. So it does from each later one.
+    let (mut low, mut high) = (0, labels.len() + 1);
+    while low < high {
+        let step = (low + high) / 2;
+        let mut innocent = intruder.close(&entered[step], true)?;
+        for &label in &labels[step..] {
+            innocent = intruder.enter(&innocent, label)?;
+            innocent = intruder.close(&innocent, true)?;
         }
-        innocent.retain(|(_, ends)| !ends.is_empty());
-        if let Some(&label) = labels.get(step) {
-            innocent.iter_mut().for_each(|(_, ends)| *ends = estimator.enter(ends, label));
-            let estimate = estimator.close(&entered, false);
-            entered = estimator.enter(&estimate, label);
-        }
+        if I::is_empty(&innocent) { low = step + 1 } else { high = step }
     }
-    let earliest = innocent.first().map_or(labels.len() + 1, |&(step, _)| step);
-    Ok((earliest > 0).then(|| labels.len() + 1 - earliest))
+    Ok((low > 0).then(|| labels.len() + 1 - low))
 }
 
 fn conclusion(Reveals { weak, strong, initial }: Reveals, has_neutral: bool) -> String {

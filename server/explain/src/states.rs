@@ -1,9 +1,9 @@
 //! States and sets of them, in the user's own names.
 
-use kso_automata::{Secrecy, StateId};
+use kso_automata::{Count, Secrecy, StateId};
 use kso_model::Flat;
 use kso_model::wording::list;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct State {
@@ -17,7 +17,8 @@ pub struct State {
 pub struct States {
     /// Secret ones first.
     pub states: Vec<State>,
-    pub total: usize,
+    #[serde(serialize_with = "as_number")]
+    pub total: Count,
 }
 
 pub fn secrecy_word(secrecy: Secrecy) -> &'static str {
@@ -29,7 +30,7 @@ pub fn secrecy_word(secrecy: Secrecy) -> &'static str {
 }
 
 impl States {
-    const MOST_LISTED: usize = 50;
+    pub(crate) const MOST_LISTED: usize = 50;
 
     pub(crate) fn of(flat: Flat, set: &[StateId]) -> Self {
         let state = |&state: &StateId| State {
@@ -39,14 +40,24 @@ impl States {
         };
         let those = |secret| set.iter().filter(move |&&q| flat.automaton.is_secret(q) == secret);
         let listed = those(true).chain(those(false)).take(Self::MOST_LISTED);
-        Self { states: listed.map(state).collect(), total: set.len() }
+        Self { states: listed.map(state).collect(), total: set.len().into() }
     }
 
     /// Names the first `most`.
     pub fn list(&self, most: usize) -> String {
-        match self.total {
+        match self.states.len() {
             0 => "none".to_owned(),
-            total => list(self.states.iter().map(|state| &state.name), total, most),
+            _ => list(self.states.iter().map(|state| &state.name), self.total.clone(), most),
+        }
+    }
+}
+
+/// Rounded where it passes 64 bits.
+fn as_number<S: Serializer>(count: &Count, serializer: S) -> Result<S::Ok, S::Error> {
+    match u64::try_from(count) {
+        Ok(exact) => serializer.serialize_u64(exact),
+        Err(_) => {
+            serializer.serialize_f64(count.to_string().parse().unwrap_or(f64::MAX).min(f64::MAX))
         }
     }
 }

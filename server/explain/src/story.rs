@@ -1,12 +1,13 @@
 //! A witness as a timeline: what happens, what is seen, and where the doubt ends.
 
-use kso_automata::{Budget, Estimator, Secrecy, StateId, Stop};
+use kso_automata::{Budget, Secrecy, Stop};
 use kso_formats::{edge_id, node_id};
 use kso_model::wording::{count, show};
 use kso_model::{Analysis, Block, Check, Flat, Location};
 use kso_verify::{Notion, Witness};
 use serde::Serialize;
 
+use crate::intruder::{Diagrams, Intruder, Lister, flat_if_best};
 use crate::phrase::{particulars, revealed_kind};
 use crate::{State, States, secrecy_word};
 
@@ -76,12 +77,13 @@ pub fn story(
     budget: &Budget,
 ) -> Story {
     let model = &block.model;
-    let flat = model.flat(budget).ok();
+    let (flat, notion) = (flat_if_best(model, budget).ok(), check.notion());
     let mut steps = steps(analysis, block, witness, flat);
-    if let Some(flat) = flat {
-        // What does not fit stays `None`, and its sentence says less.
-        let _ = follow(flat, check.notion(), witness, &mut steps, budget);
-    }
+    // What does not fit stays `None`, and its sentence says less.
+    let _ = match flat {
+        Some(flat) => follow(Lister::new(flat, budget), notion, witness, &mut steps),
+        None => Diagrams::new(model, budget).and_then(|it| follow(it, notion, witness, &mut steps)),
+    };
     let teller = Teller { notion: check.notion(), cut: witness.observation.len() - witness.delay };
     for at in 0..steps.len() {
         steps[at].sentence = teller.sentence(&steps, at);
@@ -173,35 +175,30 @@ fn steps(analysis: &Analysis, block: &Block, witness: &Witness, flat: Option<Fla
 
 /// Fills in the estimates and the innocent explanations.
 fn follow(
-    flat: Flat,
+    mut intruder: impl Intruder,
     notion: Notion,
     witness: &Witness,
     steps: &mut [Step],
-    budget: &Budget,
 ) -> Result<(), Stop> {
     let cut = witness.observation.len() - witness.delay;
     let avoids_secrets = notion == Notion::Strong;
-    let (mut estimator, mut meter) = (Estimator::new(flat.automaton), budget.meter());
-    let mut entered = flat.automaton.initial().to_vec();
-    let mut innocent: Vec<StateId> = Vec::new();
+    let (mut entered, mut innocent) = (intruder.initial(), None);
     for (at, step) in steps.iter_mut().enumerate() {
-        let estimate = estimator.close(&entered, false);
-        meter.tick(4 * estimate.len())?;
+        let (estimate, label) = (intruder.close(&entered, false)?, witness.observation.get(at));
+        step.estimate = Some(intruder.describe(&estimate)?);
         if at == cut {
-            innocent = flat.only(
-                Secrecy::Nonsecret,
-                if notion == Notion::Weak { &estimate } else { &entered },
-            );
+            let all = if notion == Notion::Weak { &estimate } else { &entered };
+            innocent = Some(intruder.only(Secrecy::Nonsecret, all)?);
         }
-        let closed = estimator.close(&innocent, avoids_secrets);
-        step.estimate = Some(States::of(flat, &estimate));
-        // At the moment in question, a hidden step from a nonsecret state may not be innocent itself.
-        step.innocent = (at >= cut).then(|| {
-            States::of(flat, if at == cut && !avoids_secrets { &innocent } else { &closed })
-        });
-        if let Some(&label) = witness.observation.get(at) {
-            entered = estimator.enter(&estimate, label);
-            innocent = estimator.enter(&closed, label);
+        if let Some(open) = innocent.take() {
+            let closed = intruder.close(&open, avoids_secrets)?;
+            // At the moment in question, a hidden step from a nonsecret state may not be innocent.
+            let shown = if at == cut && !avoids_secrets { &open } else { &closed };
+            step.innocent = Some(intruder.describe(shown)?);
+            innocent = label.map(|&label| intruder.enter(&closed, label)).transpose()?;
+        }
+        if let Some(&label) = label {
+            entered = intruder.enter(&estimate, label)?;
         }
     }
     Ok(())
@@ -221,14 +218,14 @@ impl Teller {
         let Some(estimate) = &step.estimate else {
             return format!("{lead}, the system is in {}.", show(&step.state.name));
         };
-        let knows = match estimate.total {
+        let knows = match estimate.states.len() {
             1 => format!("{lead}, the intruder knows that the system is in {}.", estimate.list(1)),
             _ => format!("{lead}, the system may be in {}.", estimate.list(NAMED)),
         };
         let Some(innocent) = &step.innocent else { return knows };
         let alive = innocent.list(NAMED);
         let before = at.checked_sub(1).and_then(|at| steps[at].innocent.as_ref());
-        let rest = match (innocent.total, before.zip(seen), self.notion) {
+        let rest = match (innocent.states.len(), before.zip(seen), self.notion) {
             (0, Some((before, seen)), Notion::Strong) => format!(
                 "From {}, {seen} is impossible or enters a secret: the last innocent explanation is gone.",
                 before.list(NAMED)

@@ -208,7 +208,7 @@ fn judge(
                 ..standing(Tone::Leak, format!("✗ leaks{first}{proved}"))
             }
         }
-        Some(Verdict::Undecided { stop, limits, proved_up_to }) => {
+        Some(Verdict::Undecided { stop, limits, proved_up_to, .. }) => {
             let cause = match stop {
                 Stop::Cancelled if findings.failure.is_some() => "? internal error".to_owned(),
                 Stop::Time => format!("? undecided after {} s", limits.time.as_secs_f64()),

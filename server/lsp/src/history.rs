@@ -52,7 +52,7 @@ impl History {
             let checks = block.model.checks.iter();
             all[block.index] = Findings {
                 knowledge: facts.knowledge.clone(),
-                size: facts.size,
+                size: facts.size.clone(),
                 before: checks.map(|check| past?.verdicts.get(&check.property).copied()).collect(),
                 failure: facts.failure.clone(),
             };

@@ -98,7 +98,7 @@ impl Session {
 fn wait_for_cancel(budget: &Budget) -> Outcome {
     loop {
         if let Err(stop) = budget.check() {
-            return Outcome::Unknown { stop, proved_up_to: None };
+            return Outcome::Unknown { stop, proved_up_to: None, tried: Default::default() };
         }
         std::thread::sleep(Duration::from_millis(1));
     }

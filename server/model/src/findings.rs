@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kso_automata::{Plant, Size, Stop};
+use kso_automata::{Count, Plant, Size, Stop};
 use kso_verify::{Knowledge, Notion, Verdict, Witness};
 
 use crate::{Analysis, Block, Check, Model, Triviality};
@@ -36,14 +36,14 @@ impl Findings {
 
     /// Counting a system's states tells whether any of them is secret.
     pub fn triviality(&self, model: &Model, notion: Notion) -> Option<Triviality> {
-        model.triviality(notion, || Some(self.size?.ok()?.secret > 0))
+        model.triviality(notion, || Some(self.size.as_ref()?.as_ref().ok()?.secret > Count::ZERO))
     }
 
     /// An automaton's is known at once, a system's when it has been composed.
     pub fn size_of(&self, model: &Model) -> Option<Result<Size, Stop>> {
         match model.plant() {
             Plant::Automaton(automaton) => Some(Ok(Size::of(&automaton))),
-            Plant::System(_) => self.size,
+            Plant::System(_) => self.size.clone(),
         }
     }
 }

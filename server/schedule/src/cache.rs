@@ -35,14 +35,22 @@ impl Facts {
     /// Lets all that has given up run again.
     pub(crate) fn retry(&mut self) {
         self.knowledge.iter_mut().for_each(Knowledge::retry);
-        self.size = self.size.filter(Result::is_ok);
+        self.size.take_if(|size| size.is_err());
         self.failure = None;
     }
 
     pub(crate) fn abandon(&mut self, notion: Notion, k: u64, limits: Limits) {
         let known = &mut self.knowledge[notion as usize];
         if known.wants_search(k) {
-            known.learn(k, limits, Outcome::Unknown { stop: Stop::Cancelled, proved_up_to: None });
+            known.learn(
+                k,
+                limits,
+                Outcome::Unknown {
+                    stop: Stop::Cancelled,
+                    proved_up_to: None,
+                    tried: Default::default(),
+                },
+            );
         }
     }
 }

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use kso_automata::{Budget, Cancel, Limits, Plant, Progress, Size, Stop, compose};
+use kso_automata::{Budget, Cancel, Limits, Plant, Progress, Stop};
 use kso_verify::{INFINITY, Notion, Outcome, Question, replay};
 use tracing::{debug, error, info, warn};
 
@@ -46,21 +46,37 @@ impl Job {
         if tokio::time::timeout(SLICE, &mut first).await.is_err() {
             drop(quick);
             job.board.mark_long(job.key);
-            let (id, title, progress) = (job.id, job.title.clone(), progress.clone());
-            let _announced = (pool.announce)(LongSearch { id, title, progress });
+            let (id, title) = (job.id, job.title.clone());
+            let _announced = (pool.announce)(LongSearch { id, title, progress: progress.clone() });
             let lane = pool.long_lane(job.priority);
             if let Ok(_room) = lane.try_acquire() {
-                first.await;
+                job.showing_leaks(&progress, first).await;
             } else {
                 interrupt.cancel();
                 if !first.await {
                     debug!(search = job.title, "waits for room");
                     let _room = lane.acquire().await;
-                    attempt(&Cancel::default()).await;
+                    job.showing_leaks(&progress, attempt(&Cancel::default())).await;
                 }
             }
         }
         job.board.finish(job.key, job.id);
+    }
+
+    /// While a search makes its leak minimal, the editor shows the best so far.
+    async fn showing_leaks(&self, progress: &Progress, mut search: impl Future + Unpin) {
+        let mut shown = None;
+        loop {
+            if let (Task::Search(notion, _), Some(leak)) = (self.key.task, progress.leak())
+                && shown.replace(leak.clone()).is_none_or(|shown| !Arc::ptr_eq(&shown, &leak))
+            {
+                self.record.facts.lock().knowledge[notion as usize].witness((*leak).clone());
+                self.board.tell();
+            }
+            if tokio::time::timeout(SLICE, &mut search).await.is_ok() {
+                return;
+            }
+        }
     }
 
     /// Returns whether the job is over, and not merely interrupted.
@@ -133,7 +149,7 @@ impl Job {
 
     fn count(&self, budget: &Budget) -> bool {
         let Plant::System(system) = &self.record.plant else { return true };
-        let size = compose(system, budget).map(|product| Size::of(&product.automaton));
+        let size = kso_symbolic::size(system, budget);
         info!(search = self.title, ?size, "ended");
         let finished = size != Err(Stop::Cancelled);
         if finished {
@@ -151,7 +167,7 @@ impl Job {
             Outcome::Unknown { stop, .. } if was_cut_short => {
                 debug!(search, ?time, ?stop, "stopped")
             }
-            Outcome::Unknown { stop, proved_up_to } => {
+            Outcome::Unknown { stop, proved_up_to, .. } => {
                 warn!(search, ?time, proved_up_to, "undecided: {}", self.limits.explain(*stop));
             }
         }

@@ -65,7 +65,7 @@ fn scheduler(
 fn stall(budget: &Budget) -> Outcome {
     loop {
         if let Err(stop) = budget.check() {
-            return Outcome::Unknown { stop, proved_up_to: None };
+            return Outcome::Unknown { stop, proved_up_to: None, tried: Default::default() };
         }
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -135,8 +135,11 @@ async fn a_hint_shows_the_leak_while_the_search_goes_on() {
 
 #[tokio::test]
 async fn keeping_going_gives_more_of_what_ran_out_until_the_settings_change() {
-    let scheduler =
-        scheduler(|_, _, _| Outcome::Unknown { stop: Stop::Memory, proved_up_to: None });
+    let scheduler = scheduler(|_, _, _| Outcome::Unknown {
+        stop: Stop::Memory,
+        proved_up_to: None,
+        tried: Default::default(),
+    });
     let wanted = Wanted::weak(&mut Cache::default(), corridor(1), &[INFINITY]);
     let spent = || match wanted[0].verdict(INFINITY) {
         Some(Verdict::Undecided { limits, .. }) => limits.memory_mib,
@@ -183,5 +186,20 @@ async fn long_searches_do_not_hold_up_a_quick_one() {
     scheduler.schedule(&all, LIMITS);
     until(|| all[8].verdict(0).is_some()).await;
     assert!(all[..8].iter().all(|stalled| stalled.verdict(0).is_none()));
+    scheduler.close();
+}
+
+#[tokio::test]
+async fn a_leak_shows_while_it_is_being_made_minimal() {
+    let scheduler = scheduler(|plant, question, budget| {
+        let unhurried = Budget::default().reporting_to(budget.progress().clone());
+        verify(plant, question, &unhurried);
+        stall(budget)
+    });
+    let wanted = Wanted::weak(&mut Cache::default(), corridor(3), &[INFINITY]);
+    scheduler.schedule(&wanted, LIMITS);
+    until(|| matches!(wanted[0].verdict(INFINITY), Some(Verdict::Leak(leak)) if !leak.minimal))
+        .await;
+    assert!(scheduler.is_busy());
     scheduler.close();
 }

@@ -1,11 +1,11 @@
 //! What one verification has established so far, so that a stop loses none of it.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use kso_automata::{Budget, LabelId, Plant, Stop};
 
-use crate::{Notion, Outcome, Witness, replay};
+use crate::{Attempt, Notion, Outcome, Tried, Witness, replay};
 
 /// An engine's claim that this observation reveals the secret with this delay.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,11 +35,23 @@ pub(crate) struct Evidence<'a> {
     /// Not read back from the budget's progress, which other verifications may share.
     least_delay: AtomicU64,
     best: Mutex<Option<Witness>>,
+    tried: AtomicU8,
 }
 
 impl<'a> Evidence<'a> {
     pub fn new(plant: &'a Plant, notion: Notion, budget: &'a Budget) -> Self {
-        Self { plant, notion, budget, least_delay: AtomicU64::new(0), best: Mutex::new(None) }
+        Self {
+            plant,
+            notion,
+            budget,
+            least_delay: AtomicU64::new(0),
+            best: Mutex::new(None),
+            tried: AtomicU8::new(0),
+        }
+    }
+
+    pub fn note(&self, attempt: Attempt) {
+        self.tried.fetch_or(1 << attempt as u8, Relaxed);
     }
 
     /// Records that no witness has a smaller delay.
@@ -59,6 +71,7 @@ impl<'a> Evidence<'a> {
             let witness = self.confirm(leak)?;
             let mut best = self.best();
             if better(&best) {
+                self.budget.progress().show_leak(witness.clone());
                 *best = Some(witness);
             }
         }
@@ -91,7 +104,8 @@ impl<'a> Evidence<'a> {
         });
         outcome.unwrap_or_else(|stop| {
             let proved_up_to = self.least_delay.load(Relaxed).checked_sub(1);
-            best.map_or(Outcome::Unknown { stop, proved_up_to }, Outcome::Leak)
+            let tried = Tried(self.tried.load(Relaxed));
+            best.map_or(Outcome::Unknown { stop, proved_up_to, tried }, Outcome::Leak)
         })
     }
 

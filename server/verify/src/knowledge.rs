@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kso_automata::{Limits, Stop};
 
-use crate::{Outcome, Witness};
+use crate::{Outcome, Tried, Witness};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -18,6 +18,7 @@ pub enum Verdict {
         stop: Stop,
         limits: Limits,
         proved_up_to: Option<u64>,
+        tried: Tried,
     },
 }
 
@@ -38,7 +39,7 @@ pub struct Knowledge {
     /// The best one so far.
     witness: Option<Arc<Witness>>,
     /// Searches that ended without settling their k.
-    stopped: Vec<(u64, Stop, Limits)>,
+    stopped: Vec<(u64, Stop, Limits, Tried)>,
 }
 
 impl Knowledge {
@@ -49,13 +50,13 @@ impl Knowledge {
             Outcome::Leak(witness) => {
                 // A witness that is left as it was found counts as the end of this search too.
                 if !witness.minimal {
-                    self.stopped.push((k, Stop::Time, limits));
+                    self.stopped.push((k, Stop::Time, limits, Tried::default()));
                 }
                 self.witness(witness);
             }
-            Outcome::Unknown { stop, proved_up_to } => {
+            Outcome::Unknown { stop, proved_up_to, tried } => {
                 self.prove(proved_up_to);
-                self.stopped.push((k, stop, limits));
+                self.stopped.push((k, stop, limits, tried));
             }
         }
     }
@@ -88,8 +89,8 @@ impl Knowledge {
         if let Some(up_to) = self.proved_up_to.filter(|&up_to| up_to >= k) {
             return Some(Verdict::Opaque { up_to, exact: delay.is_some_and(|d| d - 1 == up_to) });
         }
-        let &(_, stop, limits) = self.stopped.iter().rfind(|stopped| stopped.0 == k)?;
-        Some(Verdict::Undecided { stop, limits, proved_up_to: self.proved_up_to })
+        let &(_, stop, limits, tried) = self.stopped.iter().rfind(|stopped| stopped.0 == k)?;
+        Some(Verdict::Undecided { stop, limits, proved_up_to: self.proved_up_to, tried })
     }
 
     /// Whether a search for `k` would be the first, and could still say something new.

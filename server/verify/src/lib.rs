@@ -13,7 +13,8 @@ use kso_automata::{Budget, Plant, Secrecy};
 
 use evidence::Evidence;
 pub use knowledge::{Knowledge, Verdict};
-pub use question::{Engine, INFINITY, Notion, Outcome, Question, Run, Witness};
+pub use kso_automata::{Run, Witness};
+pub use question::{Attempt, Engine, INFINITY, Notion, Outcome, Question, Tried};
 pub use reach::reaches_secret;
 pub use replay::replay;
 

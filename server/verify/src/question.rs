@@ -1,6 +1,6 @@
 //! What the engines are asked, and what they answer.
 
-use kso_automata::{EventId, LabelId, StateId, Stop};
+use kso_automata::{Stop, Witness};
 
 /// k = ∞. Every larger k means the same: no search that fits in memory has that many levels.
 pub const INFINITY: u64 = u64::MAX;
@@ -54,24 +54,25 @@ pub enum Outcome {
     Unknown {
         stop: Stop,
         proved_up_to: Option<u64>,
+        tried: Tried,
     },
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Witness {
-    pub observation: Vec<LabelId>,
-    pub delay: usize,
-    /// No smaller delay has a witness, and no shorter observation has this delay.
-    pub minimal: bool,
-    pub run: Run,
+/// A way in which the fast engine goes about a plant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Attempt {
+    Neighbourhoods,
+    FirstSteps,
+    Diagrams,
+    AllStates,
 }
 
-/// A run of the plant as given, hidden events included.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Run {
-    /// One more than `events`. Each has a state for every component; an automaton has one.
-    pub states: Vec<Vec<StateId>>,
-    pub events: Vec<EventId>,
-    /// The index in `states` of the secret state that the witness is about.
-    pub secret_at: usize,
+/// A set of attempts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tried(pub(crate) u8);
+
+impl Tried {
+    pub fn has(self, attempt: Attempt) -> bool {
+        self.0 >> attempt as u8 & 1 == 1
+    }
 }

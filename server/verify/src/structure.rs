@@ -140,6 +140,26 @@ fn alternatives(condition: &Condition, negated: bool, into: &mut Vec<Condition>)
     }
 }
 
+/// Conditions that `condition` implies: the parts of its outermost "and".
+pub(crate) fn conjuncts(condition: &Condition) -> Vec<Condition> {
+    match condition {
+        Condition::All(parts) => parts.iter().flat_map(conjuncts).collect(),
+        Condition::Any(parts) if parts.len() == 1 => conjuncts(&parts[0]),
+        Condition::Not(inner) => match &**inner {
+            Condition::Any(parts) => {
+                parts.iter().map(|it| Condition::Not(it.clone().into())).collect()
+            }
+            _ => vec![condition.clone()],
+        },
+        Condition::AtLeast(least, parts) => {
+            let most: i64 = parts.iter().map(|part| part.0.max(0)).sum();
+            let needed = parts.iter().filter(|(weight, _)| *weight > 0 && most - weight < *least);
+            needed.flat_map(|part| conjuncts(&part.1)).collect()
+        }
+        _ => vec![condition.clone()],
+    }
+}
+
 /// Union-find over the components. The root of a group is its least member.
 struct Partition(Vec<usize>);
 

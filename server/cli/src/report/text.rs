@@ -151,6 +151,9 @@ impl Report for Text {
             Verdict::Undecided { .. } => 3,
         });
         writeln!(out, "{}", headline(checked))?;
+        for sentence in kso_explain::advice(&checked.block.model, checked.check, &checked.verdict) {
+            writeln!(out, "  {sentence}")?;
+        }
         let Verdict::Leak(witness) = &checked.verdict else { return Ok(()) };
         if let Some((_, check)) =
             self.explained.as_ref().filter(|(last, _)| Arc::ptr_eq(last, witness))

@@ -63,7 +63,7 @@ fn observing_agrees_with_checking_on_every_notion() {
                     let told = story(&analysis, block, check, &witness, &budget);
                     assert_eq!(reveals(&told.observation).0, Some(witness.delay), "{text}");
                     let innocent = told.steps.last().unwrap().innocent.as_ref().unwrap();
-                    assert_eq!(innocent.total, 0, "{text}");
+                    assert!(innocent.states.is_empty(), "{text}");
                     witnesses[check.notion() as usize] += 1;
                 }
                 let mut seen = Vec::new();

@@ -45,7 +45,9 @@ pub fn on_check(
         &status,
     );
     out.paragraph(&format!("Requires: {}", in_plain_words(check)));
-    let Ok(Some(Verdict::Leak(witness))) = verdict else { return };
+    let Ok(Some(verdict)) = verdict else { return };
+    kso_explain::advice(&block.model, check, &verdict).iter().for_each(|it| out.paragraph(it));
+    let Verdict::Leak(witness) = verdict else { return };
     let story = story(analysis, block, check, &witness, &Budget::new(time, MEMORY));
     let head = ["Step", "Intruder sees", "Really in", "Thinks possible", "Innocent"];
     let mut rows = vec![head.map(str::to_owned).to_vec()];

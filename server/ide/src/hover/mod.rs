@@ -9,7 +9,7 @@ use std::time::Duration;
 use kso_automata::{Budget, EventId, Plant, Secrecy, StateId, Transition};
 use kso_explain::phrase::{exposure, observation};
 use kso_explain::{confusable, secrecy_word};
-use kso_model::wording::{count, list, show};
+use kso_model::wording::{amount, count, list, show};
 use kso_model::{Analysis, Block, Findings, Machine, Model, Position};
 use kso_syntax::{Name, Span, spell};
 use kso_verify::{INFINITY, Notion, Outcome, Question, Verdict, Witness, verify};
@@ -129,8 +129,8 @@ fn on_model(out: &mut Markup, model: &Model, findings: &Findings) {
         out.paragraph(&format!(
             "{} ({} secret, {} initial), {} ({} hidden), {}.",
             count(size.states, "state"),
-            size.secret,
-            size.initial,
+            amount(size.secret),
+            amount(size.initial),
             count(size.events, "event"),
             size.unobservable,
             count(size.transitions, "transition"),

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::allowance::Allowance;
 use super::fault::{Fault, Kind};
-use crate::logic::{Undefined, apply};
+use crate::logic::{Undefined, apply, compare};
 use crate::wording::{code, show};
 
 /// `None` for a constant that has an error.
@@ -25,6 +25,8 @@ pub struct Scope<'a> {
     pub constants: &'a Constants,
     pub bindings: Bindings,
     pub allowance: &'a mut Allowance,
+    /// Kept for its room.
+    spelling: String,
 }
 
 /// As in `i = 3, j = 0`.
@@ -42,7 +44,7 @@ pub fn length(range: &RangeInclusive<i64>) -> u64 {
 
 impl<'a> Scope<'a> {
     pub fn new(constants: &'a Constants, allowance: &'a mut Allowance) -> Self {
-        Self { constants, bindings: Bindings::default(), allowance }
+        Self { constants, bindings: Bindings::default(), allowance, spelling: String::new() }
     }
 
     /// The value of a number, an index or a constant; `None` if the name is none of these.
@@ -60,8 +62,47 @@ impl<'a> Scope<'a> {
         self.constants.get(&*name).map(|value| value.ok_or_else(|| Kind::Excused.into()))
     }
 
+    /// Of a plain comparison of constants and indices, which is what most guards in a loop are.
+    /// `None` for anything else.
+    #[inline]
+    pub fn plain_truth(&self, line: &Line, condition: &Expression) -> Option<bool> {
+        let Form::Compare(comparison, sides) = &condition.form else { return None };
+        Some(compare(*comparison, self.plain(line, &sides[0])?, self.plain(line, &sides[1])?))
+    }
+
+    /// The quick way through arithmetic on short ASCII names. Faults are left to the other.
+    fn plain(&self, line: &Line, expression: &Expression) -> Option<i64> {
+        match &expression.form {
+            Form::Name(name) if name.0 == expression.span => {
+                let spelling = name.0.of(line.text());
+                if spelling.starts_with(|c: char| c.is_ascii_digit()) {
+                    return spelling.parse().ok();
+                }
+                let is_bare = spelling.bytes().all(|byte| byte.is_ascii_alphanumeric());
+                let is_it =
+                    |own: &str| own.len() == spelling.len() && own.bytes().eq(spelling.bytes());
+                match self.bindings.0.iter().rfind(|(own, _)| is_it(own)) {
+                    _ if !is_bare => None,
+                    Some((_, value)) => Some(*value),
+                    None => *self.constants.get(spelling)?,
+                }
+            }
+            Form::Chain(first, rest) => {
+                rest.iter().try_fold(self.plain(line, first)?, |a, (op, b)| {
+                    apply(*op, a, self.plain(line, b)?).ok()
+                })
+            }
+            _ => None,
+        }
+    }
+
     /// Of an expression over constants and indices.
+    #[inline]
     pub fn number(&mut self, line: &Line, expression: &Expression) -> Result<i64, Fault> {
+        self.plain(line, expression).map_or_else(|| self.any_number(line, expression), Ok)
+    }
+
+    fn any_number(&mut self, line: &Line, expression: &Expression) -> Result<i64, Fault> {
         let span = expression.span;
         let undefined = |why: Undefined| Fault::wrong("arithmetic", span, why.cause());
         match &expression.form {
@@ -194,9 +235,9 @@ impl<'a> Scope<'a> {
         let count = ranges.iter().map(length).fold(1, u64::saturating_mul);
         self.allowance.spend(count.saturating_mul(1 + stem.len() as u64 / 32))?;
         if count > 0 {
-            let mut text = String::with_capacity(stem.len() + 8 * ranges.len());
-            text.push_str(&stem);
-            spell_out(&mut text, &ranges, &mut visit);
+            self.spelling.clear();
+            self.spelling.push_str(&stem);
+            spell_out(&mut self.spelling, &ranges, &mut visit);
         }
         Ok(())
     }
@@ -229,7 +270,7 @@ fn spell_out(text: &mut String, ranges: &[RangeInclusive<i64>], visit: &mut impl
     for index in first.clone() {
         text.truncate(length);
         text.push('[');
-        text.push_str(itoa::Buffer::new().format(index));
+        text.extend(itoa::Buffer::new().format(index).bytes().map(char::from));
         text.push(']');
         spell_out(text, rest, visit);
     }

@@ -293,7 +293,7 @@ impl Term {
 }
 
 #[inline]
-fn compare(comparison: Comparison, left: Value, right: Value) -> bool {
+pub(crate) fn compare<T: PartialOrd>(comparison: Comparison, left: T, right: T) -> bool {
     match comparison {
         Comparison::Equal => left == right,
         Comparison::Unequal => left != right,

@@ -168,8 +168,12 @@ fn instance<'a>(
     scope.allowance.spend(1 + line.text().len() as u64 / 128)?;
     let (mut resolver, mut is_guarded) = (Resolver { scope, visible: None, line }, false);
     if let Some(guard) = line.guard() {
-        is_guarded = may_read_variables(line) && !resolver.is_fixed(guard)?;
-        if !is_guarded && resolver.condition(guard)? == Term::Truth(false) {
+        let mut holds = resolver.scope.plain_truth(line, guard);
+        is_guarded = holds.is_none() && may_read_variables(line) && !resolver.is_fixed(guard)?;
+        if holds.is_none() && !is_guarded {
+            holds = Some(resolver.condition(guard)? != Term::Truth(false));
+        }
+        if holds == Some(false) {
             report.remarks.note(index, Use::SwitchedOff);
             return Ok(());
         }

@@ -34,8 +34,8 @@ pub fn members<'a>(
     let mut build = |report: Report<'a>, sorted, allowance: &mut Allowance| {
         let indices: String =
             report.family.0.iter().map(|(_, value)| format!("[{value}]")).collect();
-        let scope =
-            Scope { constants: &globals.constants, bindings: report.family.clone(), allowance };
+        let mut scope = Scope::new(&globals.constants, allowance);
+        scope.bindings = report.family.clone();
         lower(Context { name: block.name() + &indices, report, sorted, scope, globals, additions })
     };
     if matches!(listed, Ok(true)) {

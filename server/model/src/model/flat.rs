@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use kso_automata::{
-    Automaton, Budget, NamedAutomaton, Plant, Product, Secrecy, Size, StateId, Stop, compose,
+    Automaton, Budget, NamedAutomaton, Plant, Product, Secrecy, Size, StateId, Stop, System,
+    compose,
 };
 use kso_verify::Run;
 use rustc_hash::FxHashSet;
@@ -31,6 +32,7 @@ impl Model {
                 let product = match self.secret.product.get() {
                     Some(product) => product,
                     None => {
+                        kso_symbolic::check_room(system, budget)?;
                         let product = compose(system, budget)?;
                         self.secret.product.get_or_init(|| product)
                     }
@@ -72,8 +74,16 @@ impl Model {
         all.filter(|place| is_wanted(owner(place.slot), &place.variable.name)).collect()
     }
 
+    /// For following an observation. A verdict comes only by way of `Block::plant`.
+    pub fn system(&self) -> Option<&Arc<System>> {
+        if let Plant::System(system) = &self.secret.plant { Some(system) } else { None }
+    }
+
     pub fn size(&self, budget: &Budget) -> Result<Size, Stop> {
-        self.flat(budget).map(|flat| Size::of(flat.automaton))
+        match &self.secret.plant {
+            Plant::Automaton(automaton) => Ok(Size::of(automaton)),
+            Plant::System(system) => kso_symbolic::size(system, budget),
+        }
     }
 }
 

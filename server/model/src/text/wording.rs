@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use kso_automata::Count;
 use kso_syntax::in_quotes;
 
 /// A name in running text: quoted only if its ends would be unclear, and safe for a terminal.
@@ -23,20 +24,30 @@ pub fn code(name: &str) -> String {
     format!("`{}`", show(name))
 }
 
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+/// Exact while that can be read, and then as in `1.1e23`.
+pub fn amount(number: impl Into<Count>) -> String {
+    let digits = number.into().to_string();
+    match digits.len() {
+        ..=12 => digits,
+        length => format!("{}.{}e{}", &digits[..1], &digits[1..2], length - 1),
+    }
+}
+
+pub fn count(number: impl Into<Count>, noun: &str) -> String {
+    let number = amount(number);
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }
 
 /// The first few of `total` names.
 pub fn list<S: AsRef<str>>(
     names: impl IntoIterator<Item = S>,
-    total: usize,
+    total: impl Into<Count>,
     most: usize,
 ) -> String {
     let shown: Vec<_> =
         names.into_iter().take(most).map(|n| show(n.as_ref()).into_owned()).collect();
-    match total.saturating_sub(shown.len()) {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
+    match total.into() {
+        total if total <= shown.len().into() => shown.join(", "),
+        total => format!("{} and {} more", shown.join(", "), amount(total - shown.len())),
     }
 }

@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 
 use families::{
     DONE, REWORK, building, decoy, dense, entangled_ring, late_leak, nth_from_last, shuffle,
+    sparse_beside_ring,
 };
 use kso_automata::{Budget, Cancel, Plant};
 use kso_verify::{Engine, INFINITY, Notion, Outcome, Question, verify};
@@ -148,7 +149,7 @@ fn scale() {
 fn hopeless() -> impl Iterator<Item = (&'static str, Plant, Engine)> {
     let models = [
         ("sparse, 3,000 states", dense(3_000, 1.2, 1)),
-        ("entangled ring of 16", entangled_ring(16)),
+        ("the same beside a ring of 40", sparse_beside_ring(40)),
     ];
     models.into_iter().flat_map(|(name, plant)| {
         [Engine::Fast, Engine::Paper].map(|engine| (name, plant.clone(), engine))

@@ -10,6 +10,7 @@ mod race;
 mod search;
 mod sets;
 mod simulation;
+mod symbolic;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -17,7 +18,7 @@ mod tests;
 use kso_automata::{Automaton, Budget, Plant, Stop};
 
 use crate::evidence::{Evidence, Finding};
-use crate::{INFINITY, Question};
+use crate::{Attempt, INFINITY, Question};
 use bound::Bound;
 use inclusion::Inclusion;
 use race::{Race, UNLIMITED};
@@ -43,6 +44,7 @@ fn decide_automaton(
     evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
+    evidence.note(Attempt::AllStates);
     let inclusion = Inclusion::new(automaton, question.notion, budget)?;
     let race = Race::new(&inclusion, budget).reporting_to(evidence);
     let end = match question.first_leak {

@@ -2,13 +2,19 @@
 //!
 //! It shares no search with the engines, and looks only at the states that the observation meets.
 
+mod symbolic;
 mod system;
 mod trail;
 
 use kso_automata::{Automaton, Budget, Edge, LabelId, Plant, Secrecy, StateId, Stop};
+use kso_symbolic::Space;
 
 use crate::{Notion, Witness};
+pub(crate) use symbolic::replay_on_diagrams;
 use trail::Trail;
+
+/// A system's estimates are listed while they fit in this, which gives the shorter runs.
+const LISTING_BYTES: usize = 1 << 19;
 
 /// The witness, not marked minimal, if seeing `observation` reveals the secret with this `delay`.
 pub fn replay(
@@ -26,7 +32,16 @@ pub fn replay(
         Plant::Automaton(automaton) => {
             Trail::new(&**automaton, budget).revealing_run(notion, observation, cut)?
         }
-        Plant::System(system) => system::revealing_run(system, notion, observation, cut, budget)?,
+        Plant::System(system) => {
+            let mut listing = budget.clone();
+            if Space::fits(system) {
+                listing = listing.sparing(LISTING_BYTES);
+            }
+            match system::revealing_run(system, notion, observation, cut, &listing) {
+                Err(Stop::Memory) => replay_on_diagrams(system, notion, observation, cut, budget)?,
+                listed => listed?,
+            }
+        }
     };
     Ok(run.map(|run| Witness { observation: observation.to_vec(), delay, minimal: false, run }))
 }

@@ -127,10 +127,23 @@ pub fn ring(stations: usize, secret: &[(usize, u32)]) -> System {
     }
 }
 
-/// A ring whose secret speaks of all stations at once, so that only its product can decide it.
+/// A ring whose secret speaks of all stations at once.
+#[allow(dead_code, reason = "only the benchmark has it")]
 pub fn entangled_ring(stations: usize) -> Plant {
     let mut ring = ring(stations, &Vec::from_iter((0..stations).map(|station| (station, REWORK))));
     let first = Condition::In { component: 1, states: vec![StateId(REWORK)] };
     ring.secret = Condition::All(vec![first, ring.secret]);
+    Plant::System(Arc::new(ring))
+}
+
+/// A sparse automaton that no search decides, beside a ring that no product holds.
+pub fn sparse_beside_ring(stations: usize) -> Plant {
+    let Plant::Automaton(automaton) = dense(3_000, 1.2, 1) else { unreachable!() };
+    let mut ring = ring(stations, &[]);
+    let own = ring.labels.len()..ring.labels.len() + automaton.event_count();
+    ring.labels.extend(own.clone().map(|event| Some(LabelId::new(event))));
+    let states = automaton.states().filter(|&state| automaton.is_secret(state)).collect();
+    ring.secret = Condition::In { component: stations, states };
+    ring.components.push(Component { automaton, events: own.map(EventId::new).collect() });
     Plant::System(Arc::new(ring))
 }

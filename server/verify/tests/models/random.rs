@@ -71,7 +71,7 @@ pub fn system(rng: &mut Rng, max_components: usize) -> System {
     let count = rng.usize(1..=max_components);
     let events = 3 * count;
     let mut labels = labels(rng, events, events);
-    let components: Vec<_> = (0..count)
+    let mut components: Vec<_> = (0..count)
         .map(|index| {
             let mut own = vec![3 * index, 3 * index + 1, 3 * index + 2, (3 * index + 3) % events];
             own.extend((rng.u8(..4) == 0).then(|| rng.usize(..events)));
@@ -90,9 +90,42 @@ pub fn system(rng: &mut Rng, max_components: usize) -> System {
             }
         })
         .collect();
+    for _ in 0..rng.usize(..4) {
+        add_double(rng, &mut components, &mut labels);
+    }
     let depth = rng.usize(0..=2);
     let secret = condition(rng, &components, depth);
     System { components, labels, secret, originals: Vec::new() }
+}
+
+/// An event that mostly looks like another and, in each component, does the same, something else,
+/// nothing, or is unknown. Such events are what the engine's reductions look for.
+fn add_double(rng: &mut Rng, components: &mut [Component], labels: &mut Vec<Option<LabelId>>) {
+    let (original, double) = (EventId::new(rng.usize(..labels.len())), EventId::new(labels.len()));
+    labels.push(labels[if rng.u8(..5) > 0 { original.index() } else { rng.usize(..labels.len()) }]);
+    for Component { automaton, events } in components {
+        let (own, event) =
+            (events.iter().position(|&it| it == original), EventId::new(events.len()));
+        let all: Vec<_> = automaton.transitions().collect();
+        let same = all.iter().copied().filter(|t| Some(t.event.index()) == own);
+        let states = automaton.state_count();
+        let added: Vec<_> = match (own.is_some(), rng.u8(..8)) {
+            (true, 0..=3) => same.map(|t| Transition { event, ..t }).collect(),
+            (true, 4..=5) => same
+                .map(|t| Transition { event, target: StateId::new(rng.usize(..states)), ..t })
+                .collect(),
+            (_, 6) => {
+                let most = automaton.states().filter(|_| rng.u8(..10) > 0);
+                most.map(|state| Transition { source: state, event, target: state }).collect()
+            }
+            _ => continue,
+        };
+        events.push(double);
+        let all = [all, added].concat();
+        let (secrecy, initial) = (automaton.secrecies().to_vec(), automaton.initial().to_vec());
+        *automaton =
+            Automaton::new(secrecy, vec![Some(LabelId(0)); events.len()], initial, &all).into();
+    }
 }
 
 fn condition(rng: &mut Rng, components: &[Component], depth: usize) -> Condition {

@@ -18,7 +18,7 @@ fn weak(plant: &Plant, engine: Engine, budget: &Budget) -> Outcome {
 
 /// Beyond either engine: one by its search, the other by its product.
 fn hopeless() -> [Plant; 2] {
-    [families::dense(3_000, 1.2, 1), families::entangled_ring(40)]
+    [families::dense(3_000, 1.2, 1), families::sparse_beside_ring(40)]
 }
 
 #[test]
@@ -83,7 +83,7 @@ fn any_memory_limit_gives_a_true_answer_and_is_given_back() {
                         assert!(!witness.minimal || rank == expected, "seed {seed}");
                         not_minimal += usize::from(!witness.minimal);
                     }
-                    Outcome::Unknown { stop, proved_up_to } => {
+                    Outcome::Unknown { stop, proved_up_to, .. } => {
                         assert_eq!(stop, Stop::Memory, "seed {seed}");
                         if let (Some(k), Some((delay, _))) = (proved_up_to, expected) {
                             assert!(k < delay as u64, "seed {seed}");
@@ -120,7 +120,8 @@ fn a_proof_about_one_plant_is_not_credited_to_the_next() {
         let budget = Budget::new(LONG, 1 << 20);
         weak(&families::late_leak(50), engine, &budget);
         assert!(budget.progress().proved_up_to().is_some());
-        let outcome = weak(&families::entangled_ring(40), engine, &budget);
-        assert_eq!(outcome, Outcome::Unknown { stop: Stop::Memory, proved_up_to: None });
+        let outcome = weak(&families::sparse_beside_ring(40), engine, &budget);
+        let Outcome::Unknown { stop, proved_up_to, .. } = outcome else { panic!("{outcome:?}") };
+        assert_eq!((stop, proved_up_to), (Stop::Memory, None));
     }
 }

@@ -23,7 +23,7 @@ const QUESTIONS: [(Notion, u64); 6] = [
 fn size(block: &Block) -> [usize; 4] {
     let Size { states, transitions, initial, secret, .. } =
         block.model.size(&LIMITS.budget()).unwrap();
-    [states, transitions, initial, secret]
+    [states, transitions, initial, secret].map(|count| count.try_into().unwrap())
 }
 
 /// For each question, the delay and the length of its leak.

@@ -3,7 +3,8 @@
 use kso_automata::Condition;
 
 use crate::fast::bound::{Bound, Bounds};
-use crate::structure::{Group, Structure, mentioned};
+use crate::fast::symbolic::Symbolic;
+use crate::structure::{Group, Structure, conjuncts, mentioned};
 
 pub(super) struct Cluster {
     pub secret: Condition,
@@ -12,19 +13,46 @@ pub(super) struct Cluster {
     pub least: Bounds,
     /// No witness that is shorter than this beats the best one known.
     pub searched: Bound,
+    /// What the secret implies about fewer components, until that has been tried.
+    pub conjuncts: Vec<Group>,
     /// The neighbourhoods to try next. The least of their bounds holds for the cluster.
     pub neighbourhoods: Vec<Group>,
+    /// The search on decision diagrams, from the first round that the others have failed.
+    pub symbolic: Option<Symbolic>,
+    pub has_been_composed: bool,
+    /// These have run out of memory.
+    pub is_beyond_products: bool,
+    pub is_beyond_diagrams: bool,
 }
 
 impl Cluster {
     pub fn new(secret: Condition, structure: &Structure) -> Self {
+        let all = mentioned(&secret);
+        let conjuncts = conjuncts(&secret).into_iter();
+        let conjuncts = conjuncts.map(|secret| Group { components: mentioned(&secret), secret });
         Self {
+            conjuncts: conjuncts
+                .filter(|it| (1..all.len()).contains(&it.components.len()))
+                .collect(),
             neighbourhoods: structure.independent_alternatives(&secret),
-            mentioned: mentioned(&secret),
+            mentioned: all,
             secret,
             least: Bounds::starting_at(Bound::ZERO),
             searched: Bound::ZERO,
+            symbolic: None,
+            has_been_composed: false,
+            is_beyond_products: false,
+            is_beyond_diagrams: false,
         }
+    }
+
+    /// The states of the product, once the diagrams have cost a good part of what building it does.
+    pub fn states_if_due(&self) -> Option<usize> {
+        const WORK_PER_STATE: f64 = 8.0;
+        let symbolic = self.symbolic.as_ref().filter(|_| !self.is_beyond_products)?;
+        let states =
+            symbolic.states.filter(|states| states * WORK_PER_STATE <= symbolic.work as f64);
+        states.map(|states| states as usize)
     }
 
     pub fn mentions(&self, component: usize) -> bool {

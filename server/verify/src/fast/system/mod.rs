@@ -28,12 +28,14 @@ pub(super) fn decide(
     evidence: &Evidence,
     budget: &Budget,
 ) -> Result<Finding, Stop> {
-    let structure = Structure::new(system);
+    let system = reduce::simplified(system, budget)?;
+    let structure = Structure::new(&system);
     let run = |question| Rounds::run(&structure, question, effort, evidence, budget);
     match run(*question)? {
         // Which of several minimal witnesses is found first depends on k.
         Finding::Leak { leak, minimal: true } if u64::from(leak.delay) < question.k => {
             run(Question { k: leak.delay.into(), ..*question })
+                .or(Ok(Finding::Leak { leak, minimal: true }))
         }
         finding => Ok(finding),
     }

@@ -1,22 +1,115 @@
 //! Shrinks a component that the secret does not speak of.
 //!
 //! Such a component matters only by the sequences of events that it allows, and its own hidden
-//! events do not matter at all. Its observer allows the same sequences.
+//! events do not matter at all. Its observer allows the same sequences, and so does a quotient.
 
 use std::sync::Arc;
 
 use kso_automata::{
     Automaton, Budget, Component, Estimator, EventId, Interner, LabelId, Rows, Secrecy, StateId,
-    Stop,
+    Stop, System, Transition,
 };
 
-use crate::structure::Structure;
+use crate::structure::{Structure, mentioned};
 
 /// The work allowed for each state and transition of the component.
 const EFFORT: usize = 32;
 
-/// The component without its own hidden events if that is smaller, else as it is.
+const PASSES: usize = 3;
+
+/// Shrinks the components that no part of the secret speaks of, and frees them of the events that
+/// they never notice. Each pass may give the next more events that are one component's own.
+pub(super) fn simplified(system: &System, budget: &Budget) -> Result<System, Stop> {
+    let (mut system, mentioned) = (system.clone(), mentioned(&system.secret));
+    for _ in 0..PASSES {
+        let structure = Structure::new(&system);
+        let events = (0..system.labels.len()).map(EventId::new);
+        let mut owners: Vec<_> = events.map(|event| structure.owners(event).len()).collect();
+        let (mut components, mut has_freed) = (system.components.clone(), false);
+        for (index, component) in components.iter_mut().enumerate() {
+            if mentioned.binary_search(&index).is_err() {
+                component.automaton = reduced(component, &structure, budget)?;
+            }
+            has_freed |= free(component, &mut owners);
+        }
+        system.components = components;
+        if !has_freed {
+            break;
+        }
+    }
+    Ok(system)
+}
+
+/// Leaves to their other `owners` the events that only loop, in every state. Returns whether any did.
+fn free(component: &mut Component, owners: &mut [usize]) -> bool {
+    let Component { automaton, events } = &*component;
+    let mut loops = vec![Some(0); events.len()];
+    for Transition { source, event, target } in automaton.transitions() {
+        let count = &mut loops[event.index()];
+        *count = count.filter(|_| source == target).map(|count| count + 1);
+    }
+    let (mut kept, mut own_ids) = (Vec::new(), Vec::new());
+    for (&event, loops) in events.iter().zip(loops) {
+        let is_idle = loops == Some(automaton.state_count()) && owners[event.index()] > 1;
+        own_ids.push((!is_idle).then(|| EventId::new(kept.len())));
+        if is_idle { owners[event.index()] -= 1 } else { kept.push(event) }
+    }
+    if kept.len() == events.len() {
+        return false;
+    }
+    let renumbered = |t: Transition| Some(Transition { event: own_ids[t.event.index()]?, ..t });
+    let transitions: Vec<_> = automaton.transitions().filter_map(renumbered).collect();
+    let (secrecy, initial) = (automaton.secrecies().to_vec(), automaton.initial().to_vec());
+    let automaton = Automaton::new(secrecy, vec![None; kept.len()], initial, &transitions);
+    *component = Component { automaton: automaton.into(), events: kept };
+    true
+}
+
 pub(super) fn reduced(
+    component: &Component,
+    structure: &Structure,
+    budget: &Budget,
+) -> Result<Arc<Automaton>, Stop> {
+    merged(without_own_events(component, structure, budget)?, budget)
+}
+
+/// Merges bisimilar states, if a few rounds of refinement tell which they are.
+fn merged(automaton: Arc<Automaton>, budget: &Budget) -> Result<Arc<Automaton>, Stop> {
+    let (mut classes, mut count) = (vec![StateId(0); automaton.state_count()], 1);
+    for _ in 0..EFFORT {
+        let (mut signatures, mut signature) = (Interner::new(budget), Vec::new());
+        let mut finer = Vec::with_capacity(classes.len());
+        for state in automaton.states() {
+            signature.clear();
+            signature.extend(
+                automaton.edges(state).iter().map(|e| (e.event, classes[e.target.index()])),
+            );
+            signature.sort_unstable();
+            signature.dedup();
+            finer.push(StateId(signatures.intern(&signature)?.0));
+        }
+        if signatures.len() == classes.len() {
+            break;
+        } else if signatures.len() == count {
+            // Classes are numbered as they first occur, so these are the old ones.
+            let mut rows = Rows::new(budget);
+            for class in 0..count as u32 {
+                signatures.get(class).iter().try_for_each(|&(event, to)| rows.add(event, to))?;
+                rows.end_state(Secrecy::Nonsecret)?;
+            }
+            let mut initial: Vec<_> =
+                automaton.initial().iter().map(|q| finer[q.index()]).collect();
+            initial.sort_unstable();
+            initial.dedup();
+            return Ok(Arc::new(rows.finish(automaton.labels().to_vec(), initial)));
+        }
+        (classes, count) = (finer, signatures.len());
+    }
+    Ok(automaton)
+}
+
+/// The component without its own hidden events if that is smaller, else as it is.
+fn without_own_events(
     component: &Component,
     structure: &Structure,
     budget: &Budget,

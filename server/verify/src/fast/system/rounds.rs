@@ -11,8 +11,9 @@ use crate::fast::bound::{Bound, Bounds};
 use crate::fast::inclusion::Inclusion;
 use crate::fast::race::{Race, UNLIMITED};
 use crate::fast::search::End;
+use crate::fast::symbolic::{Aim, Method, Symbolic};
 use crate::structure::{Group, Structure};
-use crate::{INFINITY, Notion, Question};
+use crate::{Attempt, INFINITY, Notion, Question};
 
 /// The factor by which the effort grows from round to round.
 const GROWTH: usize = 8;
@@ -20,6 +21,16 @@ const GROWTH: usize = 8;
 /// For each state allowed, the work of a search and the memory for trying a guess.
 const WORK_PER_STATE: u64 = 1_000;
 const BYTES_PER_STATE: usize = 1_000;
+
+/// Up to this effort a product is begun without knowing its size. Beyond it, the effort grows half
+/// as fast, since a round is then a good part of the time.
+const BLIND_EFFORT: usize = 1 << 14;
+
+/// A system that could have more states than this is seldom small.
+const VAST: f64 = 1e12;
+
+/// For each state allowed, the work on decision diagrams.
+const SYMBOLIC_WORK_PER_STATE: u64 = 200;
 
 /// The least delay that a witness can have, after a search by delay up to `bound`.
 fn least_delay_after(end: &End, bound: Bound) -> Bound {
@@ -64,7 +75,7 @@ impl<'a> Rounds<'a> {
             clusters.map(|cluster| Cluster::new(cluster.secret, structure)).collect();
         let mut reduced = structure.system.components.clone();
         for (index, component) in reduced.iter_mut().enumerate() {
-            if clusters.iter().any(|cluster| !cluster.mentions(index)) {
+            if clusters.len() > 1 && clusters.iter().any(|cluster| cluster.mentions(index)) {
                 component.automaton = reduce::reduced(component, structure, budget)?;
             }
         }
@@ -89,7 +100,8 @@ impl<'a> Rounds<'a> {
                     self.evidence.prove_least_delay(delay.into());
                 }
             }
-            self.effort = self.effort.saturating_mul(GROWTH);
+            let growth = if self.effort < BLIND_EFFORT { GROWTH } else { GROWTH / 2 };
+            self.effort = self.effort.saturating_mul(growth);
         }
         Ok(match (self.best, least_delay(&clusters)) {
             (Some(leak), _) => Finding::Leak { leak, minimal: !self.question.first_leak },
@@ -118,6 +130,7 @@ impl<'a> Rounds<'a> {
 
     /// One round for one cluster.
     fn close_in(&mut self, cluster: &mut Cluster, turn: Turn) -> Result<(), Stop> {
+        self.try_conjuncts(cluster)?;
         while self.is_open(cluster) && !cluster.neighbourhoods.is_empty() {
             match self.try_neighbourhoods(cluster) {
                 Ok(true) => {}
@@ -126,9 +139,78 @@ impl<'a> Rounds<'a> {
                 Err(stop) => return Err(stop),
             }
         }
-        if !self.is_open(cluster) {
-            return Ok(());
+        if self.effort <= BLIND_EFFORT || cluster.symbolic.is_none() {
+            self.try_product(cluster, self.effort, turn)?;
         }
+        if self.effort >= self.diagrams_from() && !cluster.is_beyond_diagrams {
+            match self.try_diagrams(cluster) {
+                Err(Stop::Memory) => (cluster.symbolic, cluster.is_beyond_diagrams) = (None, true),
+                other => other?,
+            }
+        }
+        if let Some(states) = cluster.states_if_due() {
+            cluster.has_been_composed = true;
+            self.try_product(cluster, states, turn)?;
+        }
+        let is_hopeless = cluster.is_beyond_products && cluster.is_beyond_diagrams;
+        if is_hopeless && self.is_open(cluster) { Err(Stop::Memory) } else { Ok(()) }
+    }
+
+    /// A system that may well be small gets another round before it pays for diagrams.
+    fn diagrams_from(&self) -> usize {
+        let most: f64 = self.reduced.iter().map(|it| it.automaton.state_count() as f64).product();
+        if most > VAST { BLIND_EFFORT / GROWTH } else { BLIND_EFFORT }
+    }
+
+    fn try_diagrams(&mut self, cluster: &mut Cluster) -> Result<(), Stop> {
+        let mut left = (self.effort as u64).saturating_mul(SYMBOLIC_WORK_PER_STATE);
+        if cluster.symbolic.is_none() && self.is_open(cluster) {
+            let (system, notion) = (self.system_for(cluster).into(), self.question.notion);
+            cluster.symbolic = Symbolic::new(system, notion, &Method::ALL, left, self.budget)?;
+        }
+        while left > 0
+            && self.is_open(cluster)
+            && (cluster.has_been_composed || cluster.states_if_due().is_none())
+            && let Some(symbolic) = cluster.symbolic.as_mut().filter(|it| !it.is_over())
+        {
+            let best = self.best.as_ref().map(|best| Bounds::of(best.rank()));
+            let aim = Aim { delay: self.delay(), best, least: cluster.least };
+            let (work, leak) = symbolic.turn(aim)?;
+            let least = symbolic.least;
+            self.evidence.note(Attempt::Diagrams);
+            leak.into_iter().try_for_each(|leak| self.offer(leak))?;
+            cluster.raise(least);
+            if let Some(delay) = least.delay.finite().filter(|_| self.alone) {
+                self.evidence.prove_least_delay(delay.into());
+            }
+            left = left.saturating_sub(work);
+        }
+        cluster.is_beyond_diagrams = cluster.symbolic.take_if(|it| it.is_over()).is_some();
+        Ok(())
+    }
+
+    fn try_product(
+        &mut self,
+        cluster: &mut Cluster,
+        states: usize,
+        turn: Turn,
+    ) -> Result<(), Stop> {
+        if self.is_open(cluster) && !cluster.is_beyond_products {
+            match self.search_product(cluster, states, turn) {
+                Err(Stop::Memory) => cluster.is_beyond_products = true,
+                other => other?,
+            }
+        }
+        Ok(())
+    }
+
+    /// As much of it as has this many states.
+    fn search_product(
+        &mut self,
+        cluster: &mut Cluster,
+        states: usize,
+        turn: Turn,
+    ) -> Result<(), Stop> {
         let system = self.system_for(cluster);
         let mut depth = match &self.best {
             Some(best) if Bound::Finite(best.delay) == cluster.least.delay => {
@@ -137,7 +219,7 @@ impl<'a> Rounds<'a> {
             _ => Bound::Infinite,
         };
         loop {
-            match unfold(&system, depth, self.effort, self.budget)? {
+            match unfold(&system, depth, states, self.budget)? {
                 Unfolding::Whole(product) => return self.search_whole(product, cluster, turn),
                 Unfolding::Cut(levels) => return self.search_levels(levels, depth, cluster),
                 Unfolding::TooLarge { fits: Some(fits) }
@@ -150,22 +232,37 @@ impl<'a> Rounds<'a> {
         }
     }
 
+    /// A witness of the secret is one of each conjunct too, so each gives a bound. They get one try.
+    fn try_conjuncts(&mut self, cluster: &mut Cluster) -> Result<(), Stop> {
+        let conjuncts = std::mem::take(&mut cluster.conjuncts);
+        let stand_ins = if conjuncts.is_empty() { Vec::new() } else { self.stand_ins(cluster) };
+        for Group { components, secret } in conjuncts {
+            let near = Neighbourhood::new(self.structure, &components, &secret, &stand_ins);
+            if self.is_open(cluster) {
+                self.lower_bound(&near)?.into_iter().for_each(|(least, _)| cluster.raise(least));
+            }
+        }
+        Ok(())
+    }
+
     /// Whether they could be decided in this round.
     fn try_neighbourhoods(&mut self, cluster: &mut Cluster) -> Result<bool, Stop> {
         let (mut least, mut wider) = (Bounds::starting_at(Bound::Infinite), None);
+        let stand_ins = self.stand_ins(cluster);
         for Group { components, secret } in &cluster.neighbourhoods {
             if components.len() == self.reduced.len() {
                 least = Bounds::starting_at(Bound::ZERO);
                 break;
             }
-            let mut near = Neighbourhood::new(self.structure, components, secret);
-            for (member, &index) in near.system.components.iter_mut().zip(components) {
-                if !cluster.mentions(index) {
-                    member.automaton = self.reduced[index].automaton.clone();
-                }
+            let near = Neighbourhood::new(self.structure, components, secret, &stand_ins);
+            let Some((bound, leak)) = self.lower_bound(&near)? else { return Ok(false) };
+            if let Some(guess) = leak.as_ref().map(|leak| near.lift(leak))
+                && self.delay().admits(guess.delay)
+                && self.evidence.holds(&guess, self.effort.saturating_mul(BYTES_PER_STATE))?
+            {
+                self.offer(guess)?;
             }
-            let Some(bound) = self.lower_bound(&near)? else { return Ok(false) };
-            (least, wider) = (least.min(bound), near.wider);
+            (least, wider) = (least.min(bound), near.wider(leak.as_ref()));
         }
         cluster.raise(least);
         // A wider neighbourhood of one alternative could change the run of another.
@@ -176,14 +273,15 @@ impl<'a> Rounds<'a> {
         Ok(true)
     }
 
-    /// The least delay and length that `near` leaves possible, if this round can tell. Its own
-    /// witness is tried on the whole system.
-    fn lower_bound(&mut self, near: &Neighbourhood) -> Result<Option<Bounds>, Stop> {
+    /// The least delay and length that `near` leaves possible, if this round can tell, and its
+    /// own witness.
+    fn lower_bound(&self, near: &Neighbourhood) -> Result<Option<(Bounds, Option<Leak>)>, Stop> {
         let Unfolding::Whole(product) =
             unfold(&near.system, Bound::Infinite, self.effort, self.budget)?
         else {
             return Ok(None);
         };
+        self.evidence.note(Attempt::Neighbourhoods);
         let inclusion = self.inclusion(product)?;
         let race = Race::new(&inclusion, self.budget);
         // However steps are counted, a weak delay of 0 is the present moment.
@@ -191,21 +289,19 @@ impl<'a> Rounds<'a> {
         let comparable = !near.shows_hidden || (weak && self.delay() == Bound::ZERO);
         let bound = if comparable { self.delay() } else { Bound::Infinite };
         let Some(end) = race.least_delay(bound, self.work_limit())? else { return Ok(None) };
-        let (delay, mut length) = (least_delay_after(&end, bound), Bound::ZERO);
+        let (delay, mut length, mut own) = (least_delay_after(&end, bound), Bound::ZERO, None);
         if matches!(end, End::Leak(_))
             && let Some(End::Leak(leak)) = race.shortest(Bounds::up_to(delay), self.work_limit())?
         {
             length = Bound::Finite(leak.rank().1);
-            let (guess, bytes) = (near.lift(&leak), self.effort.saturating_mul(BYTES_PER_STATE));
-            if self.delay().admits(guess.delay) && self.evidence.holds(&guess, bytes)? {
-                self.offer(guess)?;
-            }
+            own = Some(leak);
         }
         let in_other_steps = near.shows_hidden && delay != Bound::Infinite;
-        Ok(Some(match in_other_steps {
+        let least = match in_other_steps {
             true => Bounds::starting_at(delay.min(Bound::Finite(weak.into()))),
             false => Bounds { delay, length },
-        }))
+        };
+        Ok(Some((least, own)))
     }
 
     fn search_whole(
@@ -214,6 +310,8 @@ impl<'a> Rounds<'a> {
         cluster: &mut Cluster,
         turn: Turn,
     ) -> Result<(), Stop> {
+        cluster.symbolic.take_if(|_| turn == Turn::Last);
+        self.evidence.note(Attempt::AllStates);
         let inclusion = self.inclusion(product)?;
         let race = Race::new(&inclusion, self.budget);
         let race = if self.alone { race.reporting_to(self.evidence) } else { race };
@@ -244,6 +342,7 @@ impl<'a> Rounds<'a> {
         length: Bound,
         cluster: &mut Cluster,
     ) -> Result<(), Stop> {
+        self.evidence.note(Attempt::FirstSteps);
         let inclusion = self.inclusion(levels)?;
         let race = Race::new(&inclusion, self.budget);
         let mut delay = Some(self.delay());
@@ -273,15 +372,19 @@ impl<'a> Rounds<'a> {
         Ok(())
     }
 
-    /// The whole system with this cluster as its secret.
-    fn system_for(&self, cluster: &Cluster) -> System {
-        let whole = self.structure.system;
+    fn stand_ins(&self, cluster: &Cluster) -> Vec<Component> {
         let mut components = self.reduced.clone();
         for &index in &cluster.mentioned {
-            components[index] = whole.components[index].clone();
+            components[index] = self.structure.system.components[index].clone();
         }
-        let (labels, secret) = (whole.labels.clone(), cluster.secret.clone());
-        System { components, labels, secret, originals: Vec::new() }
+        components
+    }
+
+    /// The whole system with this cluster as its secret.
+    fn system_for(&self, cluster: &Cluster) -> System {
+        let (components, secret) = (self.stand_ins(cluster), cluster.secret.clone());
+        let System { labels, originals, .. } = self.structure.system;
+        System { components, labels: labels.clone(), secret, originals: originals.clone() }
     }
 
     fn inclusion(&self, product: Automaton) -> Result<Inclusion, Stop> {
@@ -292,46 +395,5 @@ impl<'a> Rounds<'a> {
 }
 
 #[cfg(test)]
-mod tests {
-    use kso_automata::Plant;
-
-    use super::*;
-    use crate::fast::tests::{answers, random};
-    use crate::structure::mentioned;
-
-    /// End to end, a good guess would hide most bounds that are too high.
-    #[test]
-    fn no_witness_ranks_before_the_bound_of_a_neighbourhood() {
-        let budget = &Budget::default();
-        for seed in random::seeds(6_000) {
-            let plant = random::plant(6 * seed, 0, 3);
-            let Plant::System(system) = &plant else { panic!("every sixth plant is a system") };
-            let structure = &Structure::new(system);
-            let components = mentioned(&system.secret);
-            if components.len() == system.components.len() {
-                continue;
-            }
-            let near = Neighbourhood::new(structure, &components, &system.secret);
-            for (notion, expected) in answers(&plant) {
-                let Some(expected) = expected else { continue };
-                for k in [0, 1, INFINITY] {
-                    let evidence = &Evidence::new(&plant, notion, budget);
-                    let (question, reduced) = (Question::new(notion, k), Vec::new());
-                    let (effort, alone, best) = (1 << 20, true, None);
-                    let mut rounds = Rounds {
-                        structure,
-                        reduced,
-                        question,
-                        effort,
-                        alone,
-                        best,
-                        evidence,
-                        budget,
-                    };
-                    let bound = rounds.lower_bound(&near).unwrap().unwrap();
-                    assert!(bound <= Bounds::of(expected), "seed {seed}, {notion:?} {k}");
-                }
-            }
-        }
-    }
-}
+#[path = "tests.rs"]
+mod tests;

@@ -1,0 +1,110 @@
+//! Puts the components in an order in which those that share events are close.
+
+use kso_automata::System;
+use rustc_hash::FxHashSet;
+
+const ROUNDS: usize = 50;
+
+/// The components from the top level down.
+pub fn order(system: &System) -> Vec<usize> {
+    let count = system.components.len();
+    let mut groups = vec![Vec::new(); system.labels.len()];
+    for (at, component) in system.components.iter().enumerate() {
+        component.events.iter().for_each(|event| groups[event.index()].push(at));
+    }
+    groups.retain(|owners| owners.len() > 1);
+    groups.sort_unstable();
+    groups.dedup();
+    let mut memberships = vec![Vec::new(); count];
+    for (at, group) in groups.iter().enumerate() {
+        group.iter().for_each(|&member| memberships[member].push(at));
+    }
+    let ties = Ties { groups, memberships };
+
+    // The order as written is often the author's idea of what belongs together, so it wins ties.
+    let starts = [(0..count).collect(), ties.depth_first()];
+    let mut best = starts[0].clone();
+    for mut order in starts {
+        for _ in 0..ROUNDS {
+            if ties.span(&order) < 0.95 * ties.span(&best) {
+                best.clone_from(&order);
+            }
+            ties.pull(&mut order);
+        }
+    }
+    // Below a component that deals with most others, the diagram falls into its cases.
+    let hubs: Vec<_> = (0..count).filter(|&at| 2 * ties.neighbours(at) > count).collect();
+    if 4 * hubs.len() <= count {
+        best.sort_by_key(|at| !hubs.contains(at));
+    }
+    best
+}
+
+/// The sets of components that share an event.
+struct Ties {
+    groups: Vec<Vec<usize>>,
+    /// The groups of each component.
+    memberships: Vec<Vec<usize>>,
+}
+
+fn places(order: &[usize]) -> Vec<usize> {
+    let mut places = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(place, &component)| places[component] = place);
+    places
+}
+
+impl Ties {
+    /// An event of many components says little about any two, and neither does a component that is
+    /// tied to many.
+    fn weight(&self, group: &[usize]) -> f64 {
+        let busiest = group.iter().map(|&member| self.memberships[member].len()).max();
+        1.0 / ((group.len() - 1) * busiest.unwrap_or(1)) as f64
+    }
+
+    fn neighbours(&self, component: usize) -> usize {
+        let all = self.memberships[component].iter().flat_map(|&group| &self.groups[group]);
+        all.collect::<FxHashSet<_>>().len().saturating_sub(1)
+    }
+
+    fn span(&self, order: &[usize]) -> f64 {
+        let places = places(order);
+        let span = |group: &Vec<usize>| {
+            let own = group.iter().map(|&member| places[member]);
+            (own.clone().max().unwrap_or(0) - own.min().unwrap_or(0)) as f64 * self.weight(group)
+        };
+        self.groups.iter().map(span).sum()
+    }
+
+    /// A round of FORCE (Aloul, Markov and Sakallah): each moves to the centre of its groups.
+    fn pull(&self, order: &mut [usize]) {
+        let places = places(order);
+        let mut pulls: Vec<_> = places.iter().map(|&place| (place as f64 * 1e-9, 1e-9)).collect();
+        for group in &self.groups {
+            let sum: usize = group.iter().map(|&member| places[member]).sum();
+            let (centre, weight) = (sum as f64 / group.len() as f64, self.weight(group));
+            for &member in group {
+                pulls[member] = (pulls[member].0 + centre * weight, pulls[member].1 + weight);
+            }
+        }
+        order.sort_by(|&a, &b| (pulls[a].0 / pulls[a].1).total_cmp(&(pulls[b].0 / pulls[b].1)));
+    }
+
+    /// Goes on to the component that is tied most to the last few, which unrolls chains and rings.
+    fn depth_first(&self) -> Vec<usize> {
+        let mut left: Vec<_> = (0..self.memberships.len()).collect();
+        left.sort_by_key(|&component| self.memberships[component].len());
+        let (mut order, mut pulls) = (Vec::new(), vec![0.0_f64; left.len()]);
+        while let Some(at) =
+            (0..left.len()).rev().max_by(|&a, &b| pulls[left[a]].total_cmp(&pulls[left[b]]))
+        {
+            order.push(left.remove(at));
+            pulls.iter_mut().for_each(|pull| *pull *= 0.9);
+            for group in self.memberships[order[order.len() - 1]].iter().map(|&it| &self.groups[it])
+            {
+                let weight = self.weight(group);
+                group.iter().for_each(|&member| pulls[member] += weight);
+            }
+        }
+        order
+    }
+}

@@ -1,0 +1,140 @@
+//! Goes through all estimates: by delay, and then by length. The first leak is minimal.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, VecDeque};
+
+use kso_automata::{Budget, Stop};
+use kso_symbolic::Set;
+use rustc_hash::FxHashSet;
+
+use super::distance::Distances;
+use super::estimates::{Doubt, Estimates, Word, Words};
+use crate::Notion;
+use crate::evidence::Leak;
+use crate::fast::bound::{Bound, Bounds};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Prefix {
+    /// No witness that begins so is shorter.
+    least: u32,
+    distance: u32,
+    /// The newest goes first among equals.
+    word: Reverse<Word>,
+    entered: Set,
+}
+
+pub(super) struct ByDelay {
+    /// Longer prefixes are dropped, and `least` then says nothing of their witnesses.
+    pub prefixes_below: Bound,
+    words: Words,
+    prefixes: BinaryHeap<Reverse<Prefix>>,
+    explored: FxHashSet<Set>,
+    /// The doubts of this delay, shortest first, and those of the next.
+    delay: u32,
+    doubts: VecDeque<(Word, Doubt)>,
+    next: VecDeque<(Word, Doubt)>,
+    settled: FxHashSet<Doubt>,
+}
+
+impl ByDelay {
+    pub fn new(estimates: &Estimates, budget: &Budget) -> Self {
+        let (word, entered) = (Reverse(Word::EMPTY), estimates.space.initial);
+        Self {
+            prefixes_below: Bound::Infinite,
+            words: Words::new(budget),
+            prefixes: [Reverse(Prefix { least: 0, distance: 0, word, entered })].into(),
+            explored: FxHashSet::default(),
+            delay: 0,
+            doubts: VecDeque::new(),
+            next: VecDeque::new(),
+            settled: FxHashSet::default(),
+        }
+    }
+
+    /// No witness ranks before this.
+    pub fn least(&self) -> Bounds {
+        let at = |delay, length| Bounds::of((delay, length));
+        match (self.prefixes.peek(), self.doubts.front()) {
+            (Some(Reverse(prefix)), _) => at(0, prefix.least),
+            (None, Some((word, _))) => at(self.delay + 1, word.length + 1),
+            (None, None) => Bounds::starting_at(Bound::Infinite),
+        }
+    }
+
+    /// Explores one node. A stop leaves it for the next call.
+    pub fn advance(
+        &mut self,
+        estimates: &mut Estimates,
+        distances: &Distances,
+    ) -> Result<Option<Leak>, Stop> {
+        match (self.prefixes.peek(), self.doubts.front()) {
+            (Some(Reverse(prefix)), _) if Bound::Finite(prefix.least) >= self.prefixes_below => {
+                self.prefixes.clear();
+                Ok(None)
+            }
+            (Some(&Reverse(prefix)), _) => self.explore_prefix(prefix, estimates, distances),
+            (None, Some(&(word, doubt))) => self.explore_doubt(word, doubt, estimates),
+            (None, None) => Ok(None),
+        }
+    }
+
+    fn explore_prefix(
+        &mut self,
+        Prefix { distance, word: Reverse(word), entered, .. }: Prefix,
+        estimates: &mut Estimates,
+        distances: &Distances,
+    ) -> Result<Option<Leak>, Stop> {
+        let identity =
+            if estimates.notion == Notion::Weak { estimates.close(entered)? } else { entered };
+        let (mut cut, mut longer) = (None, Vec::new());
+        if !self.explored.contains(&identity) {
+            cut = estimates.cut(entered)?;
+            if cut.is_some_and(|doubt| doubt.innocents.is_empty()) {
+                return Ok(Some(self.words.leak(word, 0)));
+            }
+            for (label, entered) in estimates.after_prefix(entered)? {
+                let forest = &mut estimates.space.forest;
+                if !self.explored.contains(&entered)
+                    && let Some(left) = distances.of(forest, entered, distance.saturating_sub(1))?
+                {
+                    longer.push((label, entered, left));
+                }
+            }
+        }
+        self.prefixes.pop();
+        self.explored.insert(identity);
+        // A cut is at distance 0, so these come shortest first.
+        self.doubts.extend(cut.map(|doubt| (word, doubt)));
+        for (label, entered, distance) in longer.into_iter().rev() {
+            let word = self.words.extend(word, label)?;
+            let (least, word) = (word.length + distance, Reverse(word));
+            self.prefixes.push(Reverse(Prefix { least, distance, word, entered }));
+        }
+        Ok(None)
+    }
+
+    fn explore_doubt(
+        &mut self,
+        word: Word,
+        doubt: Doubt,
+        estimates: &mut Estimates,
+    ) -> Result<Option<Leak>, Stop> {
+        let doubt = estimates.settle(doubt, self.delay == 0)?;
+        if !self.settled.contains(&doubt) {
+            for (label, after) in estimates.after_doubt(doubt)? {
+                let word = self.words.extend(word, label)?;
+                if after.innocents.is_empty() {
+                    return Ok(Some(self.words.leak(word, self.delay + 1)));
+                }
+                self.next.push_back((word, after));
+            }
+            self.settled.insert(doubt);
+        }
+        self.doubts.pop_front();
+        if self.doubts.is_empty() {
+            std::mem::swap(&mut self.doubts, &mut self.next);
+            self.delay += 1;
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,179 @@
+//! Proves opacity without looking at a single estimate: each suspect has an innocent twin that can
+//! copy its observation, step by step.
+//!
+//! The sets here hold pairs of a suspect's state and a twin's. It starts from all pairs that one
+//! observation can lead to, and takes out those in which the suspect has a step that the twin cannot
+//! answer. What is left is a simulation.
+
+use kso_automata::{Budget, Stop};
+use kso_symbolic::{Closure, Direction, Forest, Layout, Moves, Relation, Set, Side};
+
+use crate::Notion;
+use crate::fast::bound::Bound;
+
+pub(super) struct Twins {
+    pub forest: Forest,
+    notion: Notion,
+    pub bound: Bound,
+    suspect: Moves,
+    suspect_back: Moves,
+    twin_back: Moves,
+    together: Closure,
+    forget_twin: Relation,
+    initial: Set,
+    secret_suspect: Set,
+    innocent_twin: Set,
+    /// All pairs with a common observation, and where each label takes only their suspects.
+    pairs: Option<Set>,
+    challenges: Vec<Set>,
+    /// The pairs that are still in.
+    kept: Set,
+    stage: Stage,
+    /// In this round: how many labels have been tried, and the pairs in which one has no answer.
+    tried: usize,
+    unanswered: Set,
+    /// The delays that the suffix stage has dealt with.
+    covered: Bound,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Start,
+    /// The kept pairs last this many steps after the cut.
+    Suffix(u32),
+    Cut,
+    Prefix,
+}
+
+impl Twins {
+    pub fn new(
+        layout: &Layout,
+        notion: Notion,
+        bound: Bound,
+        work: u64,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let (first, second) = (layout.on(Side::First), layout.on(Side::Second));
+        let mut forest = Forest::new(first.widths(), budget)?;
+        forest.allow(work);
+        let suspect = Moves::new(&first, &mut forest, Direction::Forward)?;
+        let twin = Moves::new(&second, &mut forest, Direction::Forward)?;
+        let mut together = [&suspect.unseen[..], &twin.unseen].concat();
+        for (own, other) in suspect.seen.iter().zip(&twin.seen) {
+            together.push(forest.both(own.1, other.1)?);
+        }
+        let initial = [first.initial(&mut forest)?, second.initial(&mut forest)?];
+        let secret = &layout.system.secret;
+        let (all, secret_twin) =
+            (forest.product(|_| None)?, second.satisfying(&mut forest, secret)?);
+        Ok(Self {
+            notion,
+            bound,
+            suspect,
+            suspect_back: Moves::new(&first, &mut forest, Direction::Backward)?,
+            twin_back: Moves::new(&second, &mut forest, Direction::Backward)?,
+            together: forest.closure(&together)?,
+            forget_twin: second.forgetting(&mut forest)?,
+            initial: forest.intersection(initial[0], initial[1])?,
+            secret_suspect: first.satisfying(&mut forest, secret)?,
+            innocent_twin: forest.difference(all, secret_twin)?,
+            pairs: None,
+            challenges: Vec::new(),
+            kept: Set::EMPTY,
+            stage: Stage::Start,
+            tried: 0,
+            unanswered: Set::EMPTY,
+            covered: Bound::Infinite,
+            forest,
+        })
+    }
+
+    /// No witness has a smaller delay; 0 if some suspect has no twin. After a stop, it goes on.
+    pub fn least_delay(&mut self) -> Result<Bound, Stop> {
+        let pairs = match self.pairs {
+            Some(pairs) => pairs,
+            None => {
+                *self.pairs.insert(self.forest.close(self.initial, &self.together, Set::ANY)?)
+            }
+        };
+        loop {
+            match self.stage {
+                Stage::Start => {
+                    self.kept = self.forest.intersection(pairs, self.twin_within())?;
+                    self.stage = Stage::Suffix(0);
+                }
+                Stage::Suffix(steps) if !self.bound.admits(steps + 1) => {
+                    (self.covered, self.stage) = (Bound::Finite(steps), Stage::Cut);
+                }
+                Stage::Suffix(steps) => {
+                    self.stage =
+                        if self.refine(pairs)? { Stage::Suffix(steps + 1) } else { Stage::Cut };
+                }
+                Stage::Cut => (self.kept, self.stage) = (self.before_cut(pairs)?, Stage::Prefix),
+                Stage::Prefix => {
+                    if !self.starts_well()? {
+                        return Ok(Bound::ZERO);
+                    } else if self.cuts_only_at_start() || !self.refine(pairs)? {
+                        return Ok(self.covered.next());
+                    }
+                }
+            }
+        }
+    }
+
+    /// In strong opacity for every k: who has never been in a secret state has not been in one lately.
+    fn cuts_only_at_start(&self) -> bool {
+        self.notion == Notion::Initial
+            || (self.notion == Notion::Strong && self.covered == Bound::Infinite)
+    }
+
+    fn twin_within(&self) -> Set {
+        let avoids_secret = self.notion == Notion::Strong && self.stage != Stage::Prefix;
+        if avoids_secret { self.innocent_twin } else { Set::ANY }
+    }
+
+    /// Keeps the pairs that last one step longer. Returns whether any has been taken out.
+    fn refine(&mut self, pairs: Set) -> Result<bool, Stop> {
+        let (within, forest) = (self.twin_within(), &mut self.forest);
+        for at in self.tried..self.suspect.seen.len() {
+            if at == self.challenges.len() {
+                self.challenges.push(forest.image(pairs, self.suspect.seen[at].1)?);
+            }
+            let allowed = forest.intersection(self.challenges[at], within)?;
+            let answers = forest.image(self.kept, self.twin_back.seen[at].1)?;
+            let answered = forest.close(answers, &self.twin_back.hidden, allowed)?;
+            let unanswered = forest.difference(allowed, answered)?;
+            let sources = forest.image(unanswered, self.suspect_back.seen[at].1)?;
+            let sources = forest.intersection(sources, pairs)?;
+            (self.tried, self.unanswered) = (at + 1, forest.union(self.unanswered, sources)?);
+        }
+        let lost = forest.close(self.unanswered, &self.suspect_back.hidden, pairs)?;
+        let kept = forest.difference(self.kept, lost)?;
+        (self.tried, self.unanswered) = (0, Set::EMPTY);
+        Ok(std::mem::replace(&mut self.kept, kept) != kept)
+    }
+
+    /// The pairs in which the twin can take the cut whenever the suspect can.
+    fn before_cut(&mut self, pairs: Set) -> Result<Set, Stop> {
+        let forest = &mut self.forest;
+        let mut answered = forest.intersection(self.kept, self.innocent_twin)?;
+        if self.notion == Notion::Strong {
+            return Ok(answered);
+        } else if self.notion == Notion::Weak {
+            answered = forest.close(answered, &self.twin_back.hidden, pairs)?;
+        }
+        let challenges = forest.intersection(pairs, self.secret_suspect)?;
+        let mut lost = forest.difference(challenges, answered)?;
+        if self.notion == Notion::Weak {
+            lost = forest.close(lost, &self.suspect_back.hidden, pairs)?;
+        }
+        forest.difference(pairs, lost)
+    }
+
+    /// Whether each initial state has an initial twin.
+    fn starts_well(&mut self) -> Result<bool, Stop> {
+        let kept = self.forest.intersection(self.initial, self.kept)?;
+        let with_twin = self.forest.image(kept, self.forget_twin)?;
+        Ok(with_twin == self.forest.image(self.initial, self.forget_twin)?)
+    }
+}

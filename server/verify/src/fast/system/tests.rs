@@ -1,0 +1,55 @@
+//! Each rule for systems on its own. End to end, a good guess would hide most bounds that are too high.
+
+use kso_automata::{Budget, Plant, System};
+
+use super::super::neighbourhood::Neighbourhood;
+use super::super::reduce::simplified;
+use super::Rounds;
+use crate::evidence::Evidence;
+use crate::fast::bound::Bounds;
+use crate::fast::tests::{answers, random};
+use crate::structure::{Structure, conjuncts, mentioned};
+use crate::{INFINITY, Question};
+
+fn systems(count: u64) -> impl Iterator<Item = (u64, Plant, System)> {
+    random::seeds(count).map(|seed| {
+        let plant = random::plant(6 * seed, 0, 3);
+        let Plant::System(system) = plant.clone() else { panic!("every sixth plant is a system") };
+        (seed, plant, (*system).clone())
+    })
+}
+
+#[test]
+fn no_witness_ranks_before_the_bound_of_a_neighbourhood_or_a_conjunct() {
+    let budget = &Budget::default();
+    for (seed, plant, system) in systems(8_000) {
+        let structure = &Structure::new(&system);
+        let secrets = conjuncts(&system.secret).into_iter().chain([system.secret.clone()]);
+        let nears = secrets.filter_map(|secret| {
+            let components = mentioned(&secret);
+            (components.len() < system.components.len())
+                .then(|| Neighbourhood::new(structure, &components, &secret, &system.components))
+        });
+        let nears: Vec<_> = nears.collect();
+        for (notion, expected) in answers(&plant).filter(|_| !nears.is_empty()) {
+            let Some(expected) = expected else { continue };
+            for (near, k) in nears.iter().flat_map(|near| [0, 1, INFINITY].map(|k| (near, k))) {
+                let evidence = &Evidence::new(&plant, notion, budget);
+                let (question, reduced) = (Question::new(notion, k), Vec::new());
+                let (effort, alone, best) = (1 << 20, true, None);
+                let rounds =
+                    Rounds { structure, reduced, question, effort, alone, best, evidence, budget };
+                let (bound, _) = rounds.lower_bound(near).unwrap().unwrap();
+                assert!(bound <= Bounds::of(expected), "seed {seed}, {notion:?} {k}");
+            }
+        }
+    }
+}
+
+#[test]
+fn simplifying_keeps_every_answer() {
+    for (seed, plant, system) in systems(4_000) {
+        let simpler = Plant::System(simplified(&system, &Budget::default()).unwrap().into());
+        assert!(answers(&simpler).eq(answers(&plant)), "seed {seed}");
+    }
+}
