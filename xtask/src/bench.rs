@@ -7,15 +7,18 @@ use crate::shell::{Run, cargo, python_with};
 /// Later versions need a newer C++ compiler than Debian 12 has.
 const PEER: &str = "libmata==1.23.7";
 
+const PARTS: [&str; 3] = ["peer", "systems", "editor"];
+
 pub fn run(only: Option<&str>) -> Result<()> {
-    ensure!(matches!(only, None | Some("peer" | "editor")), "the parts are peer and editor");
-    if only != Some("editor") {
-        let python = python_with("peer", "libmata", PEER)
-            .context("cannot install libmata, which needs python3, cmake and a C++ compiler")?;
-        cargo("bench --locked --quiet --bench peer").env("KSO_PEER_PYTHON", python).run()?;
-    }
-    if only != Some("peer") {
-        cargo("bench --locked --quiet --bench editor").run()?;
+    ensure!(only.is_none_or(|only| PARTS.contains(&only)), "the parts are {}", PARTS.join(", "));
+    for part in PARTS.into_iter().filter(|part| only.is_none_or(|only| only == *part)) {
+        let mut bench = cargo(&format!("bench --locked --quiet --bench {part}"));
+        if part == "peer" {
+            let python = python_with("peer", "libmata", PEER)
+                .context("cannot install libmata, which needs python3, cmake and a C++ compiler")?;
+            bench.env("KSO_PEER_PYTHON", python);
+        }
+        bench.run()?;
     }
     Ok(())
 }

@@ -63,7 +63,7 @@ pub fn run(args: &InfoArgs) -> io::Result<Status> {
             {
                 let (limits, name) = (args.spending.limits(), block.model.name.clone());
                 let (budget, title) = (limits.budget(), format!("counting {}", show(&name)));
-                match progress::showing(&title, &block.model, budget.progress(), || {
+                match progress::showing(&title, None, budget.progress(), || {
                     block.model.size(&budget)
                 }) {
                     Ok(size) => info.models.push(Counted { name, size }),

@@ -12,8 +12,13 @@ use kso_model::wording::{count, show};
 const QUIET_START: Duration = Duration::from_millis(400);
 const REFRESH: Duration = Duration::from_millis(100);
 
-/// A leak is shown as soon as it is known, in the labels of `model`.
-pub fn showing<T>(title: &str, model: &Model, progress: &Progress, work: impl FnOnce() -> T) -> T {
+/// If the work is a check of `model`, its leak is shown as soon as it is known.
+pub fn showing<T>(
+    title: &str,
+    model: Option<&Model>,
+    progress: &Progress,
+    work: impl FnOnce() -> T,
+) -> T {
     if !stderr().is_terminal() {
         return work();
     }
@@ -36,8 +41,8 @@ pub fn showing<T>(title: &str, model: &Model, progress: &Progress, work: impl Fn
     })
 }
 
-fn message(title: &str, model: &Model, progress: &Progress) -> String {
-    if let Some(leak) = progress.leak() {
+fn message(title: &str, model: Option<&Model>, progress: &Progress) -> String {
+    if let Some((model, leak)) = model.zip(progress.leak()) {
         let (seen, ago) = (model.label_names(&leak.observation), count(leak.delay, "step"));
         let seen: Vec<_> = seen.into_iter().map(show).collect();
         let seen = if seen.is_empty() { "before any event".into() } else { seen.join(" ") };

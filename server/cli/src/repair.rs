@@ -44,10 +44,9 @@ pub fn run(args: &RepairArgs) -> io::Result<Status> {
             let leak =
                 Leak { analysis: &input.analysis, files: &Disk::default(), block, check, witness };
             let budget = limits.budget();
-            let found =
-                progress::showing("looking for repairs", &block.model, budget.progress(), || {
-                    repairs(&leak, limits.time, &budget)
-                });
+            let found = progress::showing("looking for repairs", None, budget.progress(), || {
+                repairs(&leak, limits.time, &budget)
+            });
             print(&input.source, &found, limits)?;
         }
     }

@@ -95,9 +95,10 @@ impl Search {
                     self.limits.budget(),
                     format!("{}: {}", show(&block.model.name), check.noun()),
                 );
-                let outcome = progress::showing(&title, &block.model, budget.progress(), || {
-                    verify(&plant, &question, &budget)
-                });
+                let outcome =
+                    progress::showing(&title, Some(&block.model), budget.progress(), || {
+                        verify(&plant, &question, &budget)
+                    });
                 known.learn(k, self.limits, outcome);
             }
         }

@@ -70,12 +70,14 @@ pub(super) struct Symbolic {
     distances: Distances,
     survey: Option<Survey>,
     sketch: Sketch,
+    /// The survey has come as far as the initial states.
     has_reached_start: bool,
     by_delay: Option<ByDelay>,
     hunt: Option<Hunt>,
     twins: Option<Twins>,
     /// The work that each method has had; `None` once it can tell no more.
     spent: [Option<u64>; Method::ALL.len()],
+    /// The open delay of the last turn.
     aimed_at: Option<Option<Bound>>,
     least_turn: u64,
     /// Of all methods.
