@@ -1,6 +1,9 @@
 //! Each rule for systems on its own. End to end, a good guess would hide most bounds that are too high.
 
-use kso_automata::{Budget, Plant, System};
+use kso_automata::{
+    Automaton, Budget, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId, System,
+    Transition,
+};
 
 use super::super::neighbourhood::Neighbourhood;
 use super::super::reduce::simplified;
@@ -9,7 +12,7 @@ use crate::evidence::Evidence;
 use crate::fast::bound::Bounds;
 use crate::fast::tests::{answers, random};
 use crate::structure::{Structure, conjuncts, mentioned};
-use crate::{INFINITY, Question};
+use crate::{INFINITY, Notion, Outcome, Question, verify};
 
 fn systems(count: u64) -> impl Iterator<Item = (u64, Plant, System)> {
     random::seeds(count).map(|seed| {
@@ -51,5 +54,32 @@ fn simplifying_keeps_every_answer() {
     for (seed, plant, system) in systems(4_000) {
         let simpler = Plant::System(simplified(&system, &Budget::default()).unwrap().into());
         assert!(answers(&simpler).eq(answers(&plant)), "seed {seed}");
+    }
+}
+
+/// The second component would take the look-alike as well, but the third never lets it.
+#[test]
+fn a_look_alike_that_is_blocked_further_off_is_no_excuse() {
+    let component = |events: &[u32], taken: usize| {
+        let step =
+            |own| Transition { source: StateId(0), event: EventId::new(own), target: StateId(1) };
+        let (steps, labels) = (Vec::from_iter((0..taken).map(step)), vec![None; events.len()]);
+        let automaton =
+            Automaton::new(vec![Secrecy::Nonsecret; 2], labels, vec![StateId(0)], &steps);
+        Component {
+            automaton: automaton.into(),
+            events: events.iter().copied().map(EventId).collect(),
+        }
+    };
+    for (allowed, leaks) in [(0, true), (1, false)] {
+        let system = System {
+            components: vec![component(&[0], 1), component(&[0, 1], 2), component(&[1], allowed)],
+            labels: vec![Some(LabelId(0)); 2],
+            secret: Condition::In { component: 0, states: vec![StateId(1)] },
+            originals: Vec::new(),
+        };
+        let question = Question::new(Notion::Weak, INFINITY);
+        let outcome = verify(&Plant::System(system.into()), &question, &Budget::default());
+        assert_eq!(matches!(outcome, Outcome::Leak(_)), leaks);
     }
 }
