@@ -15,7 +15,10 @@ pub struct Names(Arc<[String]>);
 
 impl Names {
     pub fn find(&self, name: &str) -> Option<usize> {
-        self.0.binary_search_by(|other| (other.len(), &other[..]).cmp(&(name.len(), name))).ok()
+        // Names are short, and a call to compare memory costs more than the comparing.
+        let order =
+            |it: &String| it.len().cmp(&name.len()).then_with(|| it.bytes().cmp(name.bytes()));
+        self.0.binary_search_by(order).ok()
     }
 
     pub fn has(&self, name: &str) -> bool {

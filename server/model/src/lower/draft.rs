@@ -50,11 +50,24 @@ impl Draft {
         states.declare(declarations);
         events.declare(declarations);
 
+        let is_unlisted = states.declared.is_none() && events.declared.is_none();
         let indices = std::mem::take(&mut context.sorted.transitions);
         let (mut written, mut acting) = (Vec::with_capacity(indices.len()), Vec::new());
         context.walk(&indices, &mut |report, scope, index, is_guarded| {
             let line = report.block.get(index);
             let Statement::Transition(names) = line.statement() else { return Ok(true) };
+            // Nearly every line of a large file is like this.
+            if let ([source], [event], [target]) =
+                (names.sources(), names.events(), names.targets())
+                && is_unlisted
+                && !line.has_clauses()
+            {
+                let [source, target] =
+                    [source, target].map(|&it| StateId(states.numbering.add(line.value(it))));
+                let event = EventId(events.numbering.add(line.value(*event)));
+                written.push((Transition { source, event, target }, index));
+                return Ok(true);
+            }
             let sources = states.introduce_all(report, scope, (index, line), names.sources())?;
             let targets = states.introduce_all(report, scope, (index, line), names.targets())?;
             let labels = if names.targets().is_empty() { &[] } else { names.events() };

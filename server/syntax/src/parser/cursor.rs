@@ -16,6 +16,7 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    #[inline]
     pub fn new(text: &'a str) -> Self {
         let mut parser = Self { text, next: None, end: 0, clauses: None, error: None };
         parser.look_ahead();
