@@ -5,13 +5,14 @@ use kso_automata::{
     Transition,
 };
 
+use super::super::cluster::Cluster;
 use super::super::neighbourhood::Neighbourhood;
 use super::super::reduce::simplified;
 use super::Rounds;
 use crate::evidence::Evidence;
 use crate::fast::bound::Bounds;
 use crate::fast::tests::{answers, random};
-use crate::structure::{Structure, conjuncts, mentioned};
+use crate::structure::{Group, Structure, conjuncts, mentioned};
 use crate::{INFINITY, Notion, Outcome, Question, verify};
 
 fn systems(count: u64) -> impl Iterator<Item = (u64, Plant, System)> {
@@ -81,5 +82,40 @@ fn a_look_alike_that_is_blocked_further_off_is_no_excuse() {
         let question = Question::new(Notion::Weak, INFINITY);
         let outcome = verify(&Plant::System(system.into()), &question, &Budget::default());
         assert_eq!(matches!(outcome, Outcome::Leak(_)), leaks);
+    }
+}
+
+/// A small system never gets as far as the diagrams unless its product is ruled out.
+#[test]
+fn without_any_product_the_diagrams_give_the_same_answers() {
+    let budget = &Budget::default();
+    for (seed, plant, system) in systems(2_500) {
+        let structure = &Structure::new(&system);
+        for ((notion, expected), k) in answers(&plant).flat_map(|it| [(it, 1), (it, INFINITY)]) {
+            let cluster = |group: Group| {
+                let mut cluster = Cluster::new(group.secret, structure);
+                cluster.is_beyond_products = true;
+                cluster.neighbourhoods.retain(|_| seed % 2 == 0);
+                cluster
+            };
+            let clusters = structure.clusters().into_iter().filter(Group::has_secret);
+            let clusters: Vec<_> = clusters.map(cluster).collect();
+            let evidence = &Evidence::new(&plant, notion, budget);
+            let (question, reduced) = (Question::new(notion, k), system.components.clone());
+            let (effort, alone, best) = (1 << 20, clusters.len() == 1, None);
+            let rounds =
+                Rounds { structure, reduced, question, effort, alone, best, evidence, budget };
+            let case = format!("seed {seed}, {notion:?} {k}");
+            match evidence.close(rounds.settle(clusters)) {
+                Outcome::Leak(it) => {
+                    let rank = (it.delay as u32, it.observation.len() as u32);
+                    assert!(Some(rank) == expected && it.minimal && it.delay as u64 <= k, "{case}");
+                }
+                Outcome::Opaque { up_to } => {
+                    assert!(k <= up_to && expected.is_none_or(|it| up_to < it.0.into()), "{case}");
+                }
+                unknown => panic!("{unknown:?}, {case}"),
+            }
+        }
     }
 }
