@@ -2,8 +2,8 @@
 //!
 //! The secret falls into parts, one for each cluster, and a witness of the system is a witness of
 //! one part. Each is closed in on from two sides, in rounds of growing effort:
-//! neighbourhoods give lower bounds and guesses, and the first levels of the product give
-//! witnesses. In the end the levels are the whole product.
+//! neighbourhoods give lower bounds and guesses, the first levels of the product give witnesses, and
+//! decision diagrams give both. The whole product comes last.
 
 mod cluster;
 mod neighbourhood;

@@ -237,10 +237,11 @@ impl<'a> Rounds<'a> {
         let conjuncts = std::mem::take(&mut cluster.conjuncts);
         let stand_ins = if conjuncts.is_empty() { Vec::new() } else { self.stand_ins(cluster) };
         for Group { components, secret } in conjuncts {
-            let near = Neighbourhood::new(self.structure, &components, &secret, &stand_ins);
-            if self.is_open(cluster) {
-                self.lower_bound(&near)?.into_iter().for_each(|(least, _)| cluster.raise(least));
+            if !self.is_open(cluster) {
+                break;
             }
+            let near = Neighbourhood::new(self.structure, &components, &secret, &stand_ins);
+            self.lower_bound(&near)?.into_iter().for_each(|(least, _)| cluster.raise(least));
         }
         Ok(())
     }
