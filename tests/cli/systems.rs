@@ -48,7 +48,39 @@ fn a_large_system_has_minimal_witnesses_and_estimates() {
         seen.each("moments", "estimate").into_iter().map(|it| it["total"].clone()).collect();
     assert_eq!(totals, [1, 100, 100 * 99 / 2, 100 * 99 * 98 / 6]);
     assert_eq!(seen.json()["next"], json!(["move[0]", "move[100]"]));
-    assert_has(&kso("check pipeline.kso --set N=24").out, "and 2704152 more");
+}
+
+#[test]
+fn large_systems_are_explained_by_component_in_short_lines() {
+    let causes = [
+        ("pipeline", "Slot[1] is in full"),
+        ("line", "The twin can show redo[30] only by entering the secret"),
+        ("scheduler-in-view", "Cycler[1..29] are in running"),
+        ("house", "The twin looks the same"),
+        ("cryptographers", "The twin looks the same"),
+        ("philosophers", "is never in the secret"),
+    ];
+    for (family, cause) in causes {
+        let out = kso(&format!("check {family}.kso --set N=30 --explain --timeout 600")).out;
+        assert!(
+            out.lines().count() < 80 && out.lines().all(|line| line.chars().count() <= 160),
+            "{out}"
+        );
+        assert_has(&out.split_whitespace().collect::<Vec<_>>().join(" "), cause);
+    }
+}
+
+#[test]
+fn json_has_a_twin_only_when_asked() {
+    assert_eq!(kso("check house.kso --format json").each("results", "explanation"), [json!(null)]);
+    let told =
+        kso("check house.kso --format json --explain").each("results", "explanation").remove(0);
+    let state = |run: &str| told[run]["states"][3].clone();
+    assert_eq!(
+        (state("run"), state("twin")),
+        (json!("(away,away,away)"), json!("(garden,away,away)"))
+    );
+    assert_eq!(told["twin_fails_at"], json!(null));
 }
 
 #[test]

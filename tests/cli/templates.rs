@@ -15,7 +15,7 @@ fn each_instance_of_a_check_has_a_result() {
     assert_eq!(ran.each("results", "verdict"), ["leak", "leak"]);
     assert_eq!(ran.each("results", "indices"), [json!({"i": 1}), json!({"i": 2})]);
     assert_eq!(ran.each("results", "of"), ["Guard[i].vault"; 2]);
-    assert_has(&folder().kso("check m.kso").out, "enter[2] → Guard[2].vault, inside = ");
+    assert_has(&folder().kso("check m.kso").out, "enter[2]: Guard[2] lobby → vault; inside 0 → 1");
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use crate::support::assert_has;
 use crate::support::editor::{Editor, URI};
 use crate::support::models::{VAULT, VAULT_CHECK, chain};
+use crate::support::{ROOT, assert_has};
 
 fn names(states: &Value) -> Vec<&str> {
     states["states"]
@@ -70,4 +70,46 @@ fn observing_and_exporting() {
         editor.response(id)["error"],
         json!({"code": -32803, "message": "fix the errors in Vault first"})
     );
+}
+
+#[test]
+fn only_a_check_that_holds_now_has_a_cover() {
+    let mut editor = Editor::with(VAULT);
+    editor.verdict(VAULT_CHECK);
+    let id = editor.ask("kso/cover", json!({"uri": URI, "line": VAULT_CHECK}));
+    assert_has(&editor.response(id)["error"].to_string(), "no check that is known to hold");
+
+    editor.insert(1, "  office -alarm-> lobby\n");
+    editor.verdict(VAULT_CHECK + 1);
+    let mut target = editor.lens_command(VAULT_CHECK + 1)["arguments"][0].take();
+    target["observation"] = json!(["enter", "alarm"]);
+    let cover = editor.request("kso/cover", target);
+    assert_eq!((&cover["holds"], &cover["next"]), (&json!(true), &json!(["enter"])));
+    assert_eq!(cover["steps"][2]["twin"]["moves"][0]["places"], json!([{"uri": URI, "line": 1}]));
+}
+
+#[test]
+fn a_system_too_large_to_compose_is_drawn_by_component() {
+    let text = std::fs::read_to_string(format!("{ROOT}/tests/systems/line.kso")).unwrap();
+    let line = text.lines().position(|line| line.contains("check ")).unwrap();
+    let mut editor = Editor::with(&text.replace("N = 3", "N = 20"));
+    editor.verdict(line as _);
+    let story = editor.request("kso/witness", json!({"uri": URI, "line": line}));
+    let component = story["ofSecret"][0].as_u64().unwrap() as usize;
+    assert_eq!(story["components"][component], "Machine[20]");
+
+    let graph = editor.request(
+        "kso/graph",
+        json!({"uri": URI, "line": line, "view": "written", "component": component}),
+    );
+    let last = &story["steps"][2]["moves"][0];
+    assert_eq!(graph["places"][last["roles"][0]["edge"].as_str().unwrap()], last["places"][0]);
+    let stand = &story["steps"][1]["locations"][component];
+    assert_has(
+        graph["dot"].as_str().unwrap(),
+        &format!("{} [label={}", stand["node"].as_str().unwrap(), stand["name"]),
+    );
+    let overview =
+        editor.request("kso/graph", json!({"uri": URI, "line": line, "view": "overview"}));
+    assert_has(overview["dot"].as_str().unwrap(), "Machine[2..19]");
 }

@@ -44,7 +44,7 @@ test('a click on ✗ opens the witness, the keys walk it, and a quick fix turns 
     await code.page.keyboard.press('ArrowRight');
     await equals(() => textOf(panel.locator('.counter')), `${index + 1} / 4`);
     // The run may take either branch; the picture and the editor must show the one that the timeline does.
-    const [source = '', target = ''] = (await panel.locator('.run .state').allTextContents()).slice(-2);
+    const [source = '', target = ''] = (await panel.locator('dd.current .state').allTextContents()).slice(-2);
     assert.deepEqual(await labels(code, '.node.current'), [target]);
     await eventually(async () =>
       assert((await code.highlightedLines()).includes(lineOf(FALCONE, `${source} -${event}-> ${target}`))),

@@ -1,7 +1,8 @@
-// Takes the pictures for the docs: a small and a large model in each kind of theme.
+// Takes the pictures for the docs: automata and systems in each kind of theme.
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Instance } from './support/instance';
+import { diners, example } from './support/models';
 import type { Workbench } from './support/workbench';
 
 const OUTPUT = join(import.meta.dirname, '../../target/screenshots');
@@ -61,16 +62,22 @@ async function tour(code: Workbench, file: string, name: string): Promise<void> 
   await code.run('View: Close Primary Side Bar');
   await code.lens(/^✗/).click();
   await code.panel.locator('.node.current').waitFor();
-  await code.panel.locator('.stop.visit').click();
-  await shoot(code, `${name}-visit`);
-  await code.panel.locator('.stop.last').click();
+  await shoot(code, `${name}-start`);
+  await code.page.keyboard.press('End');
   await shoot(code, `${name}-end`);
   await code.panel.getByRole('tab', { name: 'Play the intruder' }).click();
   await code.panel.getByRole('button', { name: 'Use the leak' }).click();
-  await code.panel.getByRole('tab', { name: 'Observer' }).click();
   await shoot(code, `${name}-intruder`);
   await code.run('View: Show Explorer');
 }
+
+const MODELS = {
+  campus: CLINIC,
+  building: building(),
+  diners: diners(30),
+  pin: example('pin-lock.kso'),
+  floor: example('floor-plan.kso'),
+};
 
 await mkdir(OUTPUT, { recursive: true });
 const wanted = process.argv.slice(2);
@@ -78,8 +85,8 @@ for (const [name, theme] of Object.entries(THEMES).filter(([name]) => wanted.len
   const instance = new Instance();
   try {
     const code = await instance.start({
-      files: { 'campus.kso': CLINIC, 'building.kso': building() },
-      viewport: { width: 1500, height: 820 },
+      files: Object.fromEntries(Object.entries(MODELS).map(([model, text]) => [`${model}.kso`, text])),
+      viewport: { width: 1500, height: 880 },
       scale: 1.5,
       settings: {
         'workbench.colorTheme': theme,
@@ -87,16 +94,15 @@ for (const [name, theme] of Object.entries(THEMES).filter(([name]) => wanted.len
         'breadcrumbs.enabled': false,
         'editor.minimap.enabled': false,
         'editor.fontFamily': "'JetBrains Mono', Menlo, Consolas, monospace",
-        'editor.fontSize': 15,
-        'editor.lineHeight': 25,
+        'editor.fontSize': 14,
+        'editor.lineHeight': 22,
         'editor.codeLensFontSize': 12,
         'editor.renderLineHighlight': 'none',
         'editor.occurrencesHighlight': 'off',
         'editor.scrollBeyondLastLine': false,
       },
     });
-    await tour(code, 'campus.kso', `${name}-small`);
-    await tour(code, 'building.kso', `${name}-large`);
+    for (const model of Object.keys(MODELS)) await tour(code, `${model}.kso`, `${name}-${model}`);
   } finally {
     await instance.stop();
   }

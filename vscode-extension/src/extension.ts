@@ -3,7 +3,6 @@ import { LSPErrorCodes, ResponseError } from 'vscode-languageclient/node';
 import { typeOverClosingBraces } from './braces';
 import { currentModelEditor, cursorPlace, goTo } from './editors';
 import { createFromFile, exportModel, openSample } from './files';
-import { offerLeakLinks } from './leak-hover';
 import { Lenses } from './lenses';
 import { Marks } from './marks';
 import { Panel } from './panel/panel';
@@ -14,6 +13,7 @@ import { StatusBar } from './status-bar';
 import { TestingView } from './testing/view';
 import { inert, messageOf } from './text';
 import { Typing } from './typing';
+import { offerVerdictLinks } from './verdict-hover';
 
 let running: Server | undefined;
 
@@ -31,7 +31,7 @@ export function activate(context: vscode.ExtensionContext): void {
     new Marks(context.extensionUri, reports, lenses),
     new StatusBar(server, typing),
     new TestingView(server, reports),
-    offerLeakLinks(reports),
+    offerVerdictLinks(reports),
     typeOverClosingBraces(),
     command('kso.restartServer', () => server.restart()),
     command('kso.showLog', () => server.showLog()),

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import * as vscode from 'vscode';
 import { cursorPlace } from './editors';
-import { VIEW_DESCRIPTIONS, VIEWS, type Format, type ImportMode, type View } from './protocol';
+import { VIEW_DESCRIPTIONS, VIEWS, type Format, type ImportMode, type PanelView } from './protocol';
 import type { Server } from './server';
 import { fileStem, inert } from './text';
 
@@ -43,14 +43,14 @@ export async function exportModel(server: Server, editor: vscode.TextEditor): Pr
 export async function saveView(
   source: vscode.TextDocument,
   model: string,
-  view: View,
+  view: PanelView,
   extension: string,
   text: string,
 ): Promise<vscode.Uri | undefined> {
   const folder = source.isUntitled
     ? vscode.workspace.workspaceFolders?.[0]?.uri
     : vscode.Uri.joinPath(source.uri, '..');
-  const stem = fileStem(view === 'model' ? model : `${model}-${view}`);
+  const stem = fileStem(view === 'model' || view === 'written' ? model : `${model}-${view}`);
   const defaultUri = folder && (await freeName(folder, stem, extension));
   const file = await vscode.window.showSaveDialog({ defaultUri, filters: { [extension]: [extension] } });
   if (file) await vscode.workspace.fs.writeFile(file, Buffer.from(text));

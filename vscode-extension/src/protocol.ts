@@ -4,6 +4,8 @@ import type { CodeLens } from 'vscode-languageclient';
 
 export const VIEWS = ['model', 'projected', 'observer', 'normalized', 'reduced'] as const;
 export type View = (typeof VIEWS)[number];
+/** The panel also draws an automaton with its guards, and how a system's components are tied. */
+export type PanelView = View | 'written' | 'overview';
 export type Format = 'kso' | 'fsm' | 'gen' | 'dot' | 'tikz';
 export type ImportMode = 'import' | 'convert';
 
@@ -62,6 +64,13 @@ export interface State {
 export interface States {
   states: State[];
   total: number;
+  /** For each automaton, if states have several parts. */
+  locations: string[][];
+}
+
+export interface Fact {
+  text: string;
+  ofSecret: boolean;
 }
 
 export interface Graph {
@@ -71,6 +80,15 @@ export interface Graph {
   dot: string;
   note: string | null;
   places: Record<string, Place | undefined>;
+  components: string[];
+  component: number;
+  compound: boolean;
+}
+
+export interface Role {
+  component: number;
+  change: string;
+  edge: string | null;
 }
 
 export interface Move {
@@ -80,21 +98,30 @@ export interface Move {
   hidden: boolean;
   edge: string | null;
   places: Place[];
-  parts: { component: string; source: string; target: string }[];
+  text: string;
+  roles: Role[];
+  intoSecret: boolean;
 }
 
-export interface Step {
-  sees: string | null;
+export interface Passage {
   state: State;
-  parts: string[];
+  locations: { name: string; node: string }[];
+  start: { text: string; roles: Role[] } | null;
   moves: Move[];
+}
+
+export interface Step extends Passage {
+  sees: string | null;
+  twin: Passage | null;
+  known: Fact[];
   visitsSecret: boolean;
   estimate: States | null;
   innocent: States | null;
   sentence: string;
 }
 
-export interface Witness {
+/** Of a leak, or of why a check holds. */
+export interface Story {
   version: number;
   model: string;
   line: number;
@@ -105,6 +132,11 @@ export interface Witness {
   delay: number;
   minimal: boolean;
   components: string[];
+  variables: string[];
+  ofSecret: number[];
+  holds: boolean;
+  next: string[];
+  twin: { failsAt: number | null; sentence: string };
   innocentTitle: string;
   conclusion: string;
   steps: Step[];
@@ -115,6 +147,8 @@ export interface Moment {
   estimate: States;
   hindsight: States;
   revealed: boolean;
+  known: Fact[];
+  knownLater: Fact[];
 }
 
 export interface Observed {
@@ -128,8 +162,18 @@ export interface Observed {
 
 export interface Requests {
   'kso/verdicts': { params: { uri: string }; result: Report | null };
-  'kso/graph': { params: Place & { view: View; character?: number; witness?: number }; result: Graph };
-  'kso/witness': { params: Place; result: Witness };
+  'kso/graph': {
+    params: Place & {
+      view: PanelView;
+      character?: number;
+      witness?: number;
+      observation?: string[];
+      component?: number;
+    };
+    result: Graph;
+  };
+  'kso/witness': { params: Place; result: Story };
+  'kso/cover': { params: Place & { observation?: string[] }; result: Story };
   'kso/observe': { params: Place & { observation: string[] }; result: Observed };
   'kso/export': {
     params: Place & { to: Format; view: View };

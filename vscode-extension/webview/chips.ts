@@ -1,6 +1,9 @@
 import type { Answer } from '../src/panel/messages';
-import type { State, States } from '../src/protocol';
-import { classes, h } from './dom';
+import type { Fact, State, States } from '../src/protocol';
+import { button, classes, h } from './dom';
+
+const FACTS_SHOWN = 12;
+const LABELS_OFFERED = 40;
 
 export function stateChip({ name, secrecy }: State): HTMLElement {
   return h('span', { class: `chip state ${secrecy}`, title: `${name}: a ${secrecy} state` }, name);
@@ -29,12 +32,31 @@ export function aside(text: string): HTMLElement {
   return h('span', { class: 'aside' }, text);
 }
 
-export function nodesOf(states: States | null): (string | null)[] {
-  return states?.states.map((state) => state.node) ?? [];
+export function factChips(facts: Fact[], none = 'nothing new of any one part'): HTMLElement {
+  const chip = ({ text, ofSecret }: Fact) => h('span', { class: classes({ fact: true, 'of-secret': ofSecret }) }, text);
+  return h(
+    'span',
+    { class: 'chips' },
+    ...facts.slice(0, FACTS_SHOWN).map(chip),
+    facts.length > FACTS_SHOWN && aside(`and ${facts.length - FACTS_SHOWN} more`),
+    facts.length === 0 && aside(none),
+  );
+}
+
+/** A button for each label that can be seen next. */
+export function labelButtons(labels: string[], onChoose: (label: string) => void): (HTMLElement | false)[] {
+  return [
+    aside(labels.length > 0 ? 'Can follow' : 'Nothing can follow.'),
+    ...labels.slice(0, LABELS_OFFERED).map((label) => button({ class: 'chip event' }, () => onChoose(label), label)),
+    labels.length > LABELS_OFFERED && aside(`and ${labels.length - LABELS_OFFERED} more`),
+  ];
 }
 
 /** Stands in for an answer that the server has not given. */
-export function placeholder(answer: Exclude<Answer<unknown>, { kind: 'ready' }>): HTMLElement {
+export function placeholder(
+  answer: Exclude<Answer<unknown>, { kind: 'ready' }>,
+  whenAllHold?: HTMLElement,
+): HTMLElement {
   if (answer.kind === 'pending') return h('p', { class: 'placeholder pending' }, 'Verifying…');
   const holds = answer.allHold === true;
   return h(
@@ -42,5 +64,6 @@ export function placeholder(answer: Exclude<Answer<unknown>, { kind: 'ready' }>)
     { class: classes({ placeholder: true, holds }), role: 'status' },
     holds && h('b', {}, '✓'),
     answer.message,
+    holds && whenAllHold,
   );
 }

@@ -1,13 +1,12 @@
 import type { Answer } from '../src/panel/messages';
 import type { Moment, Observed } from '../src/protocol';
 import { count } from '../src/text';
-import { aside, eventChip, nodesOf, placeholder, stateChips } from './chips';
+import { aside, eventChip, factChips, labelButtons, placeholder, stateChips } from './chips';
 import { button, classes, fill, h } from './dom';
 import { send } from './host';
 import { readLabels } from './labels';
-import type { Marks } from './picture';
+import type { Marking } from './marks';
 
-const LABELS_OFFERED = 40;
 const STATES_SHOWN = 8;
 
 /** The user makes up an observation and sees what it gives away. */
@@ -40,7 +39,7 @@ export class Intruder {
     this.result,
   );
 
-  constructor(private readonly onMarks: (marks: Marks, reveal: boolean) => void) {
+  constructor(private readonly onMarks: (marking: Marking, reveal: boolean) => void) {
     this.input.addEventListener('keydown', (event) => this.onKey(event));
     this.offerLeak(undefined);
   }
@@ -71,23 +70,17 @@ export class Intruder {
 
   mark(reveal: boolean): void {
     const now = this.observed?.moments.at(-1);
-    this.onMarks(now ? { possible: nodesOf(now.estimate) } : {}, reveal);
+    this.onMarks((find) => ({ possible: find.states(now?.estimate ?? null) }), reveal);
   }
 
   private render({ moments, next, problem, conclusion }: Observed): void {
     [...this.seen.children].forEach((chip, index) => chip.classList.toggle('impossible', index + 1 >= moments.length));
     // An impossible end of the observation gives way to the label that is clicked.
     const possible = this.observation.slice(0, moments.length - 1);
-    fill(
-      this.next,
-      aside(next.length > 0 ? 'Can follow' : 'Nothing can follow.'),
-      ...next
-        .slice(0, LABELS_OFFERED)
-        .map((label) => button({ class: 'chip event' }, () => this.observe([...possible, label]), label)),
-      next.length > LABELS_OFFERED && aside(`and ${next.length - LABELS_OFFERED} more`),
-    );
-    const titles = ['', 'Seen', 'Possible at the time', 'In hindsight'].map((title) =>
-      h('th', { scope: 'col' }, title),
+    fill(this.next, ...labelButtons(next, (label) => this.observe([...possible, label])));
+    const isCompound = Boolean(moments[0]?.estimate.locations.length);
+    const titles = ['', 'Seen', isCompound ? 'Learnt at the time' : 'Possible at the time', 'In hindsight'].map(
+      (title) => h('th', { scope: 'col' }, title),
     );
     // The present comes first: it is what each click changes.
     const rows = moments.map((moment, index) => row(moment, moments.length - 1 - index)).reverse();
@@ -116,15 +109,16 @@ export class Intruder {
   }
 }
 
-function row({ sees, estimate, hindsight, revealed }: Moment, stepsAgo: number): HTMLElement {
-  const later = stateChips(hindsight, STATES_SHOWN);
+function row({ sees, estimate, hindsight, revealed, known, knownLater }: Moment, stepsAgo: number): HTMLElement {
+  const isCompound = estimate.locations.length > 0;
+  const later = isCompound ? factChips(knownLater, '') : stateChips(hindsight, STATES_SHOWN);
   if (revealed) later.append(h('b', { class: 'none' }, 'revealed'));
   return h(
     'tr',
     { class: classes({ revealed }) },
     h('th', { scope: 'row' }, stepsAgo === 0 ? 'now' : `${count(stepsAgo, 'step')} ago`),
     h('td', {}, sees === null ? aside('start') : eventChip(sees)),
-    h('td', {}, stateChips(estimate, STATES_SHOWN)),
+    h('td', {}, isCompound ? factChips(known) : stateChips(estimate, STATES_SHOWN)),
     h('td', {}, later),
   );
 }

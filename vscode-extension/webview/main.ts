@@ -1,28 +1,36 @@
-import type { Tab, ToPage } from '../src/panel/messages';
-import { VIEW_DESCRIPTIONS, VIEWS, type View } from '../src/protocol';
+import type { Answer, Drawing, Tab, ToPage } from '../src/panel/messages';
+import type { PanelView, Story } from '../src/protocol';
+import { Chart } from './chart';
 import { h, iconButton } from './dom';
 import { send } from './host';
 import { Intruder } from './intruder';
-import { Picture, type Marks } from './picture';
-import { Tabs } from './tabs';
+import type { Marking } from './marks';
+import { Picture } from './picture';
+import { Tabs, type Choice } from './tabs';
 import { Timeline } from './timeline';
+import { viewsOf } from './views';
 
 const title = h('h1');
-const picture = new Picture();
-const marksFrom = (tab: Tab) => (marks: Marks, reveal: boolean) => {
-  if (tabs.selected === tab) picture.mark(marks, reveal);
+const picture = new Picture(openComponent);
+const chart: Chart = new Chart((index) => timeline.goTo(index, true), openComponent);
+const marksFrom = (tab: Tab) => (marking: Marking, reveal: boolean) => {
+  if (tabs.selected === tab) picture.mark(marking, reveal);
 };
-const timeline = new Timeline(marksFrom('leak'));
+const timeline = new Timeline({ onMarks: marksFrom('leak'), onStep: (index) => chart.goTo(index) });
 const intruder = new Intruder(marksFrom('intruder'));
+/** The check whose secret last chose the component. */
+let lastCheck = '';
 
-const viewChoices = VIEWS.map((id) => ({ id, ...VIEW_DESCRIPTIONS[id] }));
-const views = new Tabs<View>('View', viewChoices, 'model', (view) => send({ type: 'view', view }));
+const views = new Tabs<PanelView>('View', viewsOf(), 'written', (view) => {
+  send({ type: 'view', view });
+  placeChart();
+});
 
-const tabChoices: { id: Tab; label: string }[] = [
-  { id: 'leak', label: 'The leak' },
+const tabChoices = (story?: Story): Choice<Tab>[] => [
+  { id: 'leak', label: story?.holds ? 'Why it holds' : 'The leak' },
   { id: 'intruder', label: 'Play the intruder' },
 ];
-const tabs = new Tabs<Tab>('Explanation', tabChoices, 'leak', (tab) => {
+const tabs = new Tabs<Tab>('Explanation', tabChoices(), 'leak', (tab) => {
   send({ type: 'tab', tab });
   showTab(tab);
 });
@@ -46,8 +54,39 @@ function showTab(tab: Tab): void {
   fold(false);
   timeline.element.hidden = tab !== 'leak';
   intruder.element.hidden = tab !== 'intruder';
+  placeChart();
   if (tab === 'leak') timeline.resume();
   else intruder.mark(false);
+}
+
+function placeChart(): void {
+  chart.want(views.selected === 'written' && tabs.selected === 'leak');
+}
+
+function openComponent(component: number): void {
+  send({ type: 'component', component });
+  views.select('written');
+}
+
+function showDrawing(answer: Answer<Drawing>): void {
+  picture.show(answer);
+  if (answer.kind !== 'ready') return;
+  views.offer(viewsOf(answer.value));
+  chart.choose(answer.value.component);
+  timeline.choose(answer.value.component);
+}
+
+function showStory(answer: Answer<Story>): void {
+  const story = answer.kind === 'ready' ? answer.value : undefined;
+  chart.show(story);
+  timeline.show(answer);
+  intruder.offerLeak(story?.holds ? undefined : story?.observation);
+  if (answer.kind !== 'pending') tabs.offer(tabChoices(story));
+  const check = JSON.stringify([story?.model, story?.property, story?.particulars]);
+  if (!story || check === lastCheck) return;
+  lastCheck = check;
+  const component = story.ofSecret.find((component) => component < story.components.length);
+  if (component !== undefined) send({ type: 'component', component });
 }
 
 function receive(message: ToPage): void {
@@ -55,23 +94,25 @@ function receive(message: ToPage): void {
     case 'model':
       title.textContent = title.title = message.name;
       picture.clear();
+      lastCheck = '';
+      // The next model may have neither.
+      if (views.selected === 'overview' || views.selected === 'model') views.select('written');
       return intruder.reset();
     case 'drawing':
-      return picture.show(message.answer);
+      return showDrawing(message.answer);
     case 'witness':
-      timeline.show(message.answer);
-      return intruder.offerLeak(timeline.witness?.observation);
+      return showStory(message.answer);
     case 'observed':
       return intruder.show(message.answer);
     case 'openWitness':
-      views.select('model');
+      views.select('written');
       tabs.select('leak');
       fold(false);
       return timeline.rewind();
   }
 }
 
-document.body.append(h('header', {}, title, views.element), picture.element, drawer);
+document.body.append(h('header', {}, title, views.element), h('main', {}, chart.element, picture.element), drawer);
 showTab('leak');
 
 window.addEventListener('message', (event: MessageEvent<ToPage>) => receive(event.data));

@@ -2,20 +2,18 @@ import type { Answer, Drawing } from '../src/panel/messages';
 import { Camera } from './camera';
 import { fill, h, iconButton, indexAfterKey, shape } from './dom';
 import { send } from './host';
+import { finderOf, MARKS, type Marking } from './marks';
 import { readScene, type Scene } from './svg';
 
-const MARKS = ['trail', 'current', 'possible', 'innocent'] as const;
-
-/** Ids in the model view, by how they are to stand out. */
-export type Marks = Partial<Record<(typeof MARKS)[number], (string | null)[]>>;
-
 const LEGEND = [
-  ['secret', '.node.secret', 'secret'],
+  ['secret', '.node.secret:not(.component, .variable)', 'secret'],
+  ['secret', '.node.secret:is(.component, .variable)', 'named by the secret'],
   ['neutral', '.node.neutral', 'neutral'],
   ['revealing', '.node.revealing', 'reveals the secret'],
   ['frontier', '.node.frontier', 'has more neighbours'],
   ['hidden', '.edge.hidden', 'hidden event'],
   ['current', '.node.current', 'really here'],
+  ['twin', '.twin:not(.current, .trail)', 'the twin'],
   ['possible', '.node.possible:not(.innocent)', 'thought possible'],
   ['innocent', '.node.innocent', 'innocent'],
 ] as const;
@@ -38,13 +36,14 @@ export class Picture {
   private readonly frame = shape('svg', { tabindex: 0, role: 'group', 'aria-label': KEYS });
   private readonly camera = new Camera(this.frame);
   private readonly note = h('p', { class: 'note', role: 'status' });
+  private readonly chooser = h('select', { 'aria-label': 'Component', hidden: true });
   private readonly trouble = h('p', { class: 'trouble', role: 'status' });
   private readonly legend = h('ul', { class: 'legend', 'aria-label': 'Legend' });
   private readonly saveButton = iconButton('save', 'Save as SVG', () => send({ type: 'save' }));
   private shown: { drawing: Drawing; scene: Scene } | undefined;
   private isCurrent = false;
   private isNarrow = false;
-  private marks: Marks = {};
+  private marking: Marking = () => ({});
 
   private readonly tools = h(
     'div',
@@ -58,12 +57,15 @@ export class Picture {
   readonly element = h(
     'section',
     { class: 'picture' },
-    this.note,
+    h('div', { class: 'caption' }, this.chooser, this.note),
     h('div', { class: 'stage' }, this.frame, this.tools, this.legend, this.trouble),
   );
 
-  constructor() {
-    this.frame.addEventListener('click', (event) => follow(event.target, false));
+  constructor(private readonly onComponent: (component: number) => void) {
+    this.chooser.addEventListener('change', () => onComponent(this.chooser.selectedIndex));
+    // The arrow keys are the list's own.
+    this.chooser.addEventListener('keydown', (event) => event.key.startsWith('Arrow') && event.stopPropagation());
+    this.frame.addEventListener('click', (event) => this.follow(event.target, false));
     this.frame.addEventListener('keydown', (event) => this.onKey(event));
     new ResizeObserver(() => this.onResize()).observe(this.frame);
   }
@@ -77,7 +79,8 @@ export class Picture {
     if (answer.kind !== 'ready') return this.applyMarks();
 
     const drawing = answer.value;
-    this.note.textContent = drawing.note;
+    this.note.textContent = this.note.title = drawing.note ?? '';
+    this.offerComponents(drawing);
     const isSame = this.shown?.drawing.svg === drawing.svg && this.shown.drawing.subject === drawing.subject;
     const scene = isSame && this.shown ? this.shown.scene : readScene(drawing.svg);
     this.shown = { drawing, scene };
@@ -94,20 +97,38 @@ export class Picture {
   /** Nothing of one model may stay under the title of the next. */
   clear(): void {
     this.shown = undefined;
+    this.chooser.hidden = true;
     for (const part of [this.frame, this.note, this.legend, this.trouble]) part.replaceChildren();
   }
 
-  mark(marks: Marks, reveal: boolean): void {
-    this.marks = marks;
+  mark(marking: Marking, reveal: boolean): void {
+    this.marking = marking;
     this.applyMarks();
     const target = this.frame.querySelector('.node.current') ?? this.frame.querySelector('.node.possible');
     if (reveal && target) this.camera.reveal(target);
   }
 
+  private offerComponents({ view, components, component }: Drawing): void {
+    this.chooser.hidden = view !== 'written' || components.length === 0;
+    if (JSON.stringify(components) !== JSON.stringify(this.shown?.drawing.components))
+      fill(this.chooser, ...components.map((name) => h('option', {}, name)));
+    this.chooser.selectedIndex = component;
+  }
+
+  /** A component of the overview opens; anything else leads to its line. */
+  private follow(target: EventTarget | null, keepFocus: boolean): void {
+    const link = target instanceof Element ? target.closest<SVGGElement>('.link') : null;
+    const id = link?.dataset.id;
+    if (id === undefined) return;
+    if (link?.matches('.component')) this.onComponent(Number(id.slice(1)));
+    else send({ type: 'goTo', id, keepFocus });
+  }
+
   private applyMarks(): void {
     if (!this.shown) return;
     const { drawing, scene } = this.shown;
-    const marks = this.isCurrent && drawing.view === 'model' ? this.marks : {};
+    const finder = this.isCurrent && finderOf(drawing);
+    const marks = finder ? this.marking(finder) : {};
     for (const mark of MARKS) {
       const ids = new Set(marks[mark]);
       for (const [id, element] of scene.elements) element.classList.toggle(mark, ids.has(id));
@@ -131,7 +152,7 @@ export class Picture {
     else if (event.key === '+' || event.key === '=') this.camera.zoom(ZOOM_STEP);
     else if (event.key === '-') this.camera.zoom(1 / ZOOM_STEP);
     else if (event.key === '0') this.camera.fit();
-    else if (event.key === 'Enter' || event.key === ' ') follow(event.target, true);
+    else if (event.key === 'Enter' || event.key === ' ') this.follow(event.target, true);
     else return this.moveFocus(event);
     event.preventDefault();
   }
@@ -162,11 +183,7 @@ function markLinks(scene: Scene, { links, atCursor }: Drawing): void {
     element.classList.toggle('at-cursor', atCursor.includes(id));
     element.tabIndex = -1;
     element.setAttribute('role', 'link');
-    element.setAttribute('aria-label', `${element.matches('.node') ? 'State' : 'Transition'} ${element.textContent}`);
+    const kind = element.matches('.component') ? 'Component' : element.matches('.node') ? 'State' : 'Transition';
+    element.setAttribute('aria-label', `${kind} ${element.textContent}`);
   }
-}
-
-function follow(target: EventTarget | null, keepFocus: boolean): void {
-  const id = target instanceof Element ? target.closest<SVGGElement>('.link')?.dataset.id : undefined;
-  if (id !== undefined) send({ type: 'goTo', id, keepFocus });
 }

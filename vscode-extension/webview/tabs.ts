@@ -1,32 +1,42 @@
 import { button, h, indexAfterKey } from './dom';
 
+export interface Choice<Id> {
+  id: Id;
+  label: string;
+  detail?: string;
+}
+
 /** A row of choices of which one is selected, worked by mouse or arrow keys. */
 export class Tabs<Id extends string> {
   readonly element: HTMLElement;
-  private readonly buttons: HTMLButtonElement[];
+  private choices: Choice<Id>[] = [];
+  private buttons: HTMLButtonElement[] = [];
 
   constructor(
     label: string,
-    private readonly choices: { id: Id; label: string; detail?: string }[],
+    choices: Choice<Id>[],
     public selected: Id,
     private readonly onSelect: (id: Id) => void,
   ) {
-    this.buttons = choices.map(({ id, label, detail }) =>
-      button({ role: 'tab', title: detail }, () => this.select(id), label),
-    );
-    this.element = h('div', { role: 'tablist', 'aria-label': label }, ...this.buttons);
+    this.element = h('div', { role: 'tablist', 'aria-label': label });
     this.element.addEventListener('keydown', (event) => {
-      const index =
-        indexAfterKey(
-          event,
-          choices.findIndex(({ id }) => id === this.selected),
-          choices.length,
-        ) ?? -1;
-      const choice = choices[index];
+      const present = this.choices.findIndex(({ id }) => id === this.selected);
+      const index = indexAfterKey(event, present, this.choices.length) ?? -1;
+      const choice = this.choices[index];
       if (!choice) return;
       this.select(choice.id);
       this.buttons[index]?.focus();
     });
+    this.offer(choices);
+  }
+
+  offer(choices: Choice<Id>[]): void {
+    if (JSON.stringify(choices) === JSON.stringify(this.choices)) return;
+    this.choices = choices;
+    this.buttons = choices.map(({ id, label, detail }) =>
+      button({ role: 'tab', title: detail }, () => this.select(id), label),
+    );
+    this.element.replaceChildren(...this.buttons);
     this.render();
   }
 

@@ -1,76 +1,92 @@
 import type { Answer } from '../src/panel/messages';
-import type { Move, Step, Witness } from '../src/protocol';
+import type { Passage, Step, Story } from '../src/protocol';
 import { count } from '../src/text';
-import { aside, eventChip, nodesOf, placeholder, stateChip, stateChips } from './chips';
+import { aside, eventChip, labelButtons, placeholder } from './chips';
+import { describe } from './details';
 import { button, classes, fill, h, iconButton, indexAfterKey } from './dom';
 import { send } from './host';
-import type { Marks } from './picture';
+import { markingOf, type Marking } from './marks';
 
-const MOVES_SHOWN = 40;
+interface Listener {
+  onMarks(marking: Marking, reveal: boolean): void;
+  onStep(index: number): void;
+}
 
-/** A witness, one observed event at a time. */
+/** A story, one observed event at a time. */
 export class Timeline {
-  readonly element = h('div', { class: 'leak', role: 'tabpanel' });
-  witness: Witness | undefined;
+  readonly element = h('div', { class: 'leak', role: 'tabpanel', tabindex: -1 });
+  story: Story | undefined;
 
   private readonly details = h('div', { class: 'details', 'aria-live': 'polite' });
   private readonly counter = h('span', { class: 'counter' });
+  private readonly track = h('div', { class: 'track', role: 'group', 'aria-label': 'Steps' });
   private stops: HTMLButtonElement[] = [];
   private index = 0;
-  /** Names the last witness shown, so that the step is kept across an edit that leaves it as it was. */
-  private story = '';
+  /** Whose locations stand under the steps of a system. */
+  private component = 0;
+  /** Name the last story shown, so that the step is kept across an edit that leaves it as it was. */
+  private shown = { check: '', observation: '' };
   private wantsFocus = false;
 
-  constructor(private readonly onMarks: (marks: Marks, reveal: boolean) => void) {}
+  constructor(private readonly listener: Listener) {}
 
-  /** The next witness starts at its first step, with the focus. */
+  /** The next story starts at its first step, with the focus. */
   rewind(): void {
-    this.story = '';
+    this.shown = { check: '', observation: '' };
     this.wantsFocus = true;
   }
 
-  show(answer: Answer<Witness>): void {
+  show(answer: Answer<Story>): void {
     this.wantsFocus ||= this.element.contains(document.activeElement);
-    this.witness = answer.kind === 'ready' ? answer.value : undefined;
+    this.story = answer.kind === 'ready' ? answer.value : undefined;
     if (answer.kind !== 'ready') {
-      fill(this.element, placeholder(answer));
-      return this.onMarks({}, false);
+      const why = button({ class: 'primary' }, () => send({ type: 'cover' }), 'Show why');
+      fill(this.element, placeholder(answer, why));
+      return this.resume();
     }
-    const witness = answer.value;
-    const story = JSON.stringify([witness.model, witness.property, witness.particulars, witness.observation]);
-    if (story !== this.story) this.index = 0;
-    this.story = story;
-    this.stops = witness.steps.map((step, index) => this.stop(witness, step, index));
-    const track = h('div', { class: 'track', role: 'group', 'aria-label': 'Steps of the leak' }, ...this.stops);
-    const rowNames = h(
+    const story = answer.value;
+    const check = JSON.stringify([story.model, story.property, story.particulars, story.holds]);
+    const observation = JSON.stringify(story.observation);
+    // Whoever extends an observation wants to see its end.
+    if (check !== this.shown.check) this.index = 0;
+    else if (observation !== this.shown.observation) this.index = story.holds ? story.observation.length : 0;
+    this.shown = { check, observation };
+    const names = ['Seen', 'Really', ...(story.steps[0]?.twin ? ['Twin'] : [])].map((name) => h('span', {}, name));
+    const timeline = h(
       'div',
-      { class: 'row-names', 'aria-hidden': true },
-      h('span', {}, 'Seen'),
-      h('span', {}, 'Really'),
+      { class: 'timeline' },
+      h('div', { class: 'row-names', 'aria-hidden': true }, ...names),
+      this.track,
     );
-    fill(this.element, this.heading(witness), h('div', { class: 'timeline' }, rowNames, track), this.details);
-    this.goTo(this.index, false);
-    if (this.wantsFocus && document.hasFocus()) this.stops[this.index]?.focus();
+    fill(this.element, this.heading(story), timeline, story.holds && extension(story), this.details);
+    this.layTrack(story);
+    if (this.wantsFocus && document.hasFocus()) this.focus();
     this.wantsFocus = false;
   }
 
+  choose(component: number): void {
+    if (component === this.component) return;
+    this.component = component;
+    if (this.story) this.layTrack(this.story);
+  }
+
   onKey(event: KeyboardEvent): void {
-    const index = this.witness && indexAfterKey(event, this.index, this.stops.length);
+    const index = this.story && indexAfterKey(event, this.index, this.stops.length);
     if (index === undefined) return;
     this.goTo(index, true);
-    this.stops[index]?.focus();
+    this.focus();
   }
 
   /** Highlights the current step again. */
   resume(): void {
-    if (this.witness) this.goTo(this.index, false);
-    else this.onMarks({}, false);
+    if (this.story) this.goTo(this.index, false);
+    else this.listener.onMarks(() => ({}), false);
   }
 
-  private goTo(index: number, byUser: boolean): void {
-    const { witness } = this;
-    const step = witness?.steps[index];
-    if (!witness || !step) return;
+  goTo(index: number, byUser: boolean): void {
+    const { story } = this;
+    const step = story?.steps[index];
+    if (!story || !step) return;
     this.index = index;
     this.stops.forEach((stop, i) => {
       stop.classList.toggle('past', i < index);
@@ -78,17 +94,30 @@ export class Timeline {
       stop.tabIndex = i === index ? 0 : -1;
     });
     this.stops[index]?.scrollIntoView({ block: 'nearest', inline: 'center' });
-    this.counter.textContent = `${index} / ${witness.steps.length - 1}`;
-    fill(this.details, ...describe(witness, step, index));
-    this.onMarks(marksOf(witness, step, index), byUser);
+    this.counter.textContent = `${index} / ${story.steps.length - 1}`;
+    fill(this.details, ...describe(story, step, index));
+    this.listener.onMarks(markingOf(story, index), byUser);
+    this.listener.onStep(index);
     send({ type: 'step', index, byUser });
   }
 
-  private heading({ property, particulars, minimal }: Witness): HTMLElement {
+  /** Beside a sequence chart, the track is not shown. */
+  private focus(): void {
+    (this.track.checkVisibility() ? this.stops[this.index] : this.element)?.focus();
+  }
+
+  private layTrack(story: Story): void {
+    this.stops = story.steps.map((step, index) => this.stop(story, step, index));
+    fill(this.track, ...this.stops);
+    this.goTo(this.index, false);
+  }
+
+  private heading({ property, particulars, minimal, holds }: Story): HTMLElement {
+    const title = `${property.charAt(0).toUpperCase()}${property.slice(1)} ${holds ? 'holds' : 'fails'}`;
     return h(
       'div',
       { class: 'heading' },
-      h('h2', {}, h('b', {}, '✗ '), `${property.charAt(0).toUpperCase()}${property.slice(1)} fails`),
+      h('h2', { class: classes({ holds }) }, h('b', {}, holds ? '✓ ' : '✗ '), title),
       !!particulars && aside(particulars),
       !minimal && aside('a shorter leak may exist'),
       h(
@@ -98,93 +127,43 @@ export class Timeline {
         this.counter,
         iconButton('next', 'Next step', () => this.goTo(this.index + 1, true)),
       ),
-      button({ class: 'primary' }, () => send({ type: 'repair' }), 'Find a repair'),
+      !holds && button({ class: 'primary' }, () => send({ type: 'repair' }), 'Find a repair'),
     );
   }
 
-  private stop(witness: Witness, step: Step, index: number): HTMLButtonElement {
-    const isLast = index === witness.steps.length - 1;
+  private stop({ steps, twin, holds }: Story, step: Step, index: number): HTMLButtonElement {
+    const isLast = index === steps.length - 1;
     const hidden = step.moves.filter((move) => move.hidden).length;
+    const where = ({ state, locations }: Passage, kind: string) =>
+      h('span', { class: `where ${kind} ${state.secrecy}` }, locations[this.component]?.name ?? state.name);
     return button(
       {
-        class: classes({ stop: true, visit: step.visitsSecret, last: isLast, detour: hidden > 0 }),
+        class: classes({
+          stop: true,
+          visit: step.visitsSecret,
+          last: isLast,
+          telling: isLast && !holds,
+          detour: hidden > 0,
+        }),
         'aria-label': `Step ${index}: ${step.sees === null ? 'the start' : `sees ${step.sees}`}`,
         title: hidden > 0 ? `With ${count(hidden, 'hidden event')}` : undefined,
       },
       () => this.goTo(index, true),
       step.sees === null ? aside('start') : eventChip(step.sees),
       h('i', { class: 'dot' }),
-      h('span', { class: `where ${step.state.secrecy}`, title: step.state.name }, step.state.name),
+      where(step, 'real'),
+      step.twin && where(step.twin, 'twin'),
+      twin.failsAt === index && h('b', { class: 'none' }, '✗'),
     );
   }
 }
 
-function describe(witness: Witness, step: Step, index: number): HTMLElement[] {
-  const isLast = index === witness.steps.length - 1;
-  const limit = witness.components.length > 0 ? 8 : 16;
-  const facts = h('dl', { class: 'facts' });
-  const add = (kind: string, title: string, value: Node) =>
-    facts.append(h('dt', {}, h('i', { class: `key ${kind}` }), title), h('dd', { class: kind }, value));
-
-  add('current', 'The system does', runOf(step));
-  if (witness.components.length > 0) add('parts', 'By component', componentsOf(witness, step));
-  add(
-    'possible',
-    'The intruder thinks possible',
-    step.estimate ? stateChips(step.estimate, limit) : aside('too many states to follow'),
-  );
-  if (step.innocent) {
-    add(
-      'innocent',
-      witness.innocentTitle,
-      step.innocent.total > 0 ? stateChips(step.innocent, limit) : h('b', { class: 'none' }, 'none left'),
-    );
-  }
-  return [
-    h('p', { class: 'sentence' }, step.sentence),
-    ...(isLast ? [h('p', { class: 'conclusion' }, witness.conclusion)] : []),
-    facts,
-  ];
-}
-
-function runOf({ moves, state }: Step): HTMLElement {
-  const shown = moves.slice(-MOVES_SHOWN);
-  const arrow = (move: Move) =>
-    h(
-      'span',
-      { class: classes({ arrow: true, hidden: move.hidden }), title: move.hidden ? 'A hidden event' : undefined },
-      move.event,
-    );
+function extension({ observation, next }: Story): HTMLElement {
+  const show = (observation: string[]) => send({ type: 'cover', observation });
   return h(
-    'span',
-    { class: 'chips run' },
-    moves.length > shown.length && aside(`${count(moves.length - shown.length, 'move')}, then`),
-    moves.length === 0 && aside('start in'),
-    stateChip(shown[0]?.source ?? state),
-    ...shown.map((move) => h('span', { class: 'move' }, arrow(move), stateChip(move.target))),
+    'div',
+    { class: 'chips next' },
+    ...labelButtons(next, (label) => show([...observation, label])),
+    observation.length > 0 && button({ class: 'quiet' }, () => show(observation.slice(0, -1)), 'Undo'),
   );
-}
-
-function componentsOf({ components }: Witness, { moves, parts }: Step): HTMLElement {
-  const rows = components.map((component, index) => {
-    const own = moves.flatMap((move) => move.parts.filter((part) => part.component === component));
-    const path = own[0] ? [own[0].source, ...own.map((part) => part.target)] : [parts[index] ?? ''];
-    return h(
-      'span',
-      { class: classes({ component: true, moved: own.length > 0 }) },
-      h('b', {}, component),
-      path.join(' → '),
-    );
-  });
-  return h('span', { class: 'chips' }, ...rows);
-}
-
-function marksOf(witness: Witness, step: Step, index: number): Marks {
-  const moves = witness.steps.slice(0, index + 1).flatMap((earlier) => earlier.moves);
-  return {
-    trail: moves.flatMap((move) => [move.source.node, move.edge]),
-    current: [step.state.node, ...step.moves.map((move) => move.edge)],
-    possible: nodesOf(step.estimate),
-    innocent: nodesOf(step.innocent),
-  };
 }

@@ -66,6 +66,9 @@ pub struct CheckArgs {
     pub reading: Reading,
     #[arg(long, default_value = "text")]
     pub format: CheckFormat,
+    /// Also show why each check holds: a run into the secret, and an innocent one that looks the same
+    #[arg(long)]
+    pub explain: bool,
     /// Report the first witness found, which may not be minimal
     #[arg(long)]
     pub first_leak: bool,

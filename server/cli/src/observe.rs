@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use anstyle::Style;
 use kso_explain::phrase::particulars;
-use kso_explain::{Observation, Reveals, observe};
+use kso_explain::{Observation, Reveals, in_a_line, observe};
 use kso_model::wording::{list, show};
 use serde::Serialize;
 
@@ -11,7 +12,7 @@ use crate::Status;
 use crate::args::{ObserveArgs, ReportFormat};
 use crate::input::Input;
 use crate::problem::{Problem, print_all, worst};
-use crate::report::{VERSION, print_json, print_table};
+use crate::report::{VERSION, paragraph, print_json, print_table};
 
 const SHOWN: usize = 8;
 
@@ -88,7 +89,15 @@ fn follow(input: &Input, args: &ObserveArgs, observed: &mut Observed) -> Result<
     Ok(())
 }
 
-fn print(observation: &Observation, checks: &[OfCheck]) -> io::Result<()> {
+fn mark(observation: &Observation, step: usize) -> &'static str {
+    match observation.moments[step].revealed {
+        true if step == 0 && observation.reveals.initial.is_some() => "← secret start revealed",
+        true => "← secret revealed",
+        false => "",
+    }
+}
+
+fn print_states(observation: &Observation) -> io::Result<()> {
     let mut rows =
         vec![["step", "sees", "estimate then", "in hindsight", ""].map(str::to_owned).to_vec()];
     rows.extend(observation.moments.iter().enumerate().map(|(at, moment)| {
@@ -97,17 +106,29 @@ fn print(observation: &Observation, checks: &[OfCheck]) -> io::Result<()> {
             moment.sees.as_deref().map(show).unwrap_or_default().into_owned(),
             moment.estimate.list(SHOWN),
             moment.hindsight.list(SHOWN),
-            match moment.revealed {
-                true if at == 0 && observation.reveals.initial.is_some() => {
-                    "← secret start revealed"
-                }
-                true => "← secret revealed",
-                false => "",
-            }
-            .to_owned(),
+            mark(observation, at).to_owned(),
         ]
     }));
-    print_table(&rows)?;
+    print_table(&rows)
+}
+
+/// For states with several parts, which no table holds.
+fn print_facts(observation: &Observation) -> io::Result<()> {
+    let out = &mut anstream::stdout().lock();
+    for (at, moment) in observation.moments.iter().enumerate() {
+        let seen = moment.sees.as_deref().map_or("the start".into(), show);
+        writeln!(out, "{}", format!("{at:>3}. {seen}  {}", mark(observation, at)).trim_end())?;
+        paragraph(out, "     known then:   ", &in_a_line(&moment.known), Style::new())?;
+        paragraph(out, "     in hindsight: ", &in_a_line(&moment.known_later), Style::new())?;
+    }
+    Ok(())
+}
+
+fn print(observation: &Observation, checks: &[OfCheck]) -> io::Result<()> {
+    match observation.moments[0].estimate.locations.is_empty() {
+        true => print_states(observation)?,
+        false => print_facts(observation)?,
+    }
     // A conclusion about the part that could be followed might be taken for one about the whole.
     if observation.problem.is_none() {
         writeln!(io::stdout(), "\n{}", observation.conclusion)?;

@@ -6,7 +6,8 @@ use kso_model::{
 };
 use kso_verify::Witness;
 
-use crate::phrase::{exposure, observation, particulars, step};
+use crate::facts::Facts;
+use crate::phrase::{exposure, observation, particulars};
 
 const SHOWN_EVENTS: usize = 200;
 const LINKED_MOVES: usize = 50;
@@ -38,15 +39,19 @@ pub fn leak(analysis: &Analysis, block: &Block, check: &Check, witness: &Witness
     let message = leak_message(model, check, witness);
     let mut leak =
         Diagnostic::new(Severity::Error, "leak", analysis.code_at(block.line_of(check)), message);
-    let mut seen = 0;
+    let (mut seen, facts, entry) = (0, Facts::new(model), model.secret_entry(run));
     for (at, moves) in analysis.locate_run(block, run, LINKED_MOVES).into_iter().enumerate() {
         let observed = model.label(run.events[at]).is_some();
         seen += usize::from(observed);
         let text = format!(
-            "{}: {}{}",
-            if observed { format!("step {seen}") } else { "unseen".to_owned() },
-            step(model, run, at),
-            if at + 1 == run.secret_at { ", into the secret" } else { "" },
+            "{}{}{}",
+            match observed {
+                true => format!("step {seen}: "),
+                false if model.is_compound() => String::new(),
+                false => "unseen: ".to_owned(),
+            },
+            facts.step(run, at),
+            if at + 1 == entry { ", into the secret" } else { "" },
         );
         leak.related
             .extend(moves.into_iter().filter_map(|local| Some((local.location?, text.clone()))));

@@ -3,6 +3,8 @@
 mod advice;
 mod confusion;
 pub mod export;
+mod facts;
+mod folding;
 mod graph;
 mod intruder;
 mod leak;
@@ -13,8 +15,10 @@ mod story;
 
 pub use advice::advice;
 pub use confusion::confusable;
-pub use graph::{Focus, Graph, graph};
+pub use facts::{Fact, in_a_line};
+pub use folding::folded;
+pub use graph::{Focus, Graph, as_written, graph, overview};
 pub use leak::{leak, leak_message, leaks};
 pub use observe::{Moment, Observation, Reveals, observe};
 pub use states::{State, States, secrecy_word};
-pub use story::{Move, PartMove, Step, Story, story};
+pub use story::{Move, Passage, Step, Story, cover_story, story};

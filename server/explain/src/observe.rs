@@ -7,7 +7,8 @@ use kso_syntax::{nearest, nfc};
 use serde::Serialize;
 
 use crate::States;
-use crate::intruder::{Diagrams, Intruder, Lister, flat_if_best};
+use crate::facts::{Fact, Facts};
+use crate::intruder::{Diagrams, Intruder, Layer, Lister, flat_if_best};
 use crate::phrase::revealed_kind;
 
 #[derive(Debug, Serialize)]
@@ -30,12 +31,17 @@ pub struct Reveals {
 }
 
 #[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Moment {
     pub sees: Option<String>,
     pub estimate: States,
     /// The part of the estimate that fits all that was seen later.
     pub hindsight: States,
     pub revealed: bool,
+    /// Where states have several parts: what the estimate says that the one before did not.
+    pub known: Vec<Fact>,
+    /// And what hindsight adds to that.
+    pub known_later: Vec<Fact>,
 }
 
 pub fn observe(
@@ -47,8 +53,8 @@ pub fn observe(
     block.verifiable()?;
     let model = &block.model;
     let followed = match flat_if_best(model, budget) {
-        Ok(flat) => follow(model, Lister::new(flat, budget), seen, budget),
-        Err(_) => Diagrams::new(model, budget).and_then(|it| follow(model, it, seen, budget)),
+        Ok(flat) => follow(model, Lister::new(flat, budget), seen),
+        Err(_) => Diagrams::new(model, budget).and_then(|it| follow(model, it, seen)),
     };
     followed.map_err(|stop| {
         format!("{} is too large to follow: {}", show(&block.model.name), limits.explain(stop))
@@ -59,58 +65,70 @@ fn follow<I: Intruder>(
     model: &Model,
     mut intruder: I,
     seen: &[String],
-    budget: &Budget,
 ) -> Result<Observation, Stop> {
-    let (intruder, mut meter) = (&mut intruder, budget.meter());
-    // For each step, the states that it enters and their unobservable reach.
-    let (mut entered, mut estimates) = (vec![intruder.initial()], Vec::new());
-    let (mut labels, mut problem) = (Vec::new(), None);
-    loop {
-        let at = labels.len();
-        estimates.push(intruder.close(&entered[at], false)?);
-        meter.reserve(I::heap_size(&entered[at]) + I::heap_size(&estimates[at]))?;
-        let Some(name) = seen.get(at) else { break };
-        let Ok(label) = find_label(model, &nfc(name)).map_err(|why| problem = Some(why)) else {
-            break;
-        };
-        entered.push(intruder.enter(&estimates[at], label)?);
-        if I::is_empty(&entered[at + 1]) {
-            problem = Some(format!("{} cannot be seen at step {}", show(name), at + 1));
-            break;
-        }
-        labels.push(label);
+    let intruder = &mut intruder;
+    let (mut labels, mut problem) = find_labels(model, seen);
+    let layers = intruder.follow(intruder.initial(), &labels, false)?;
+    if layers.len() <= labels.len() {
+        problem = Some(cannot_be_seen(model, &labels, layers.len()));
+        labels.truncate(layers.len() - 1);
     }
 
-    let mut hindsight = estimates[labels.len()].clone();
+    let mut hindsight = layers[labels.len()].closed.clone();
     let (next, mut moments) = (intruder.next(&hindsight)?, Vec::new());
-    for (at, estimate) in estimates.iter().enumerate().rev() {
+    for (at, layer) in layers.iter().enumerate().rev() {
         if let Some(&label) = labels.get(at) {
-            hindsight = intruder.leading_to(estimate, label, &hindsight)?;
+            hindsight = intruder.leading_to(&layer.closed, Some(label), &hindsight)?;
         }
         moments.push(Moment {
-            sees: at.checked_sub(1).map(|at| model.labels[labels[at].index()].clone()),
-            estimate: intruder.describe(estimate)?,
+            sees: layer.label.map(|label| model.labels[label.index()].clone()),
+            estimate: intruder.describe(&layer.closed)?,
             hindsight: intruder.describe(&hindsight)?,
             revealed: gives_away(intruder, &hindsight)?,
+            known: Vec::new(),
+            known_later: Vec::new(),
         });
     }
     let starts = intruder.only_initial(&hindsight)?;
     let has_neutral = model.neutral_state().is_some();
     let reveals = Reveals {
         weak: moments.iter().position(|moment| moment.revealed),
-        strong: if has_neutral { None } else { strong_delay(intruder, &entered, &labels)? },
+        strong: if has_neutral { None } else { strong_delay(intruder, &layers, &labels)? },
         initial: gives_away(intruder, &starts)?.then_some(labels.len()),
     };
     moments.reverse();
+    let (facts, mut conclusion) = (Facts::new(model), conclusion(reveals, has_neutral));
+    if let Some(ago) = reveals.weak.filter(|_| model.is_compound() && !has_neutral) {
+        let step = labels.len() - ago;
+        conclusion += &format!(" At step {step}, {}.", facts.sure_of(&moments[step].hindsight));
+    }
+    for at in 0..moments.len() {
+        let Moment { estimate, hindsight, .. } = &moments[at];
+        let before = at.checked_sub(1).map(|at| &moments[at].estimate);
+        (moments[at].known, moments[at].known_later) =
+            (facts.learnt(before, estimate), facts.learnt(Some(estimate), hindsight));
+    }
     moments[0].revealed |= reveals.initial.is_some();
     Ok(Observation {
         model: model.name.clone(),
         problem,
-        conclusion: conclusion(reveals, has_neutral),
+        conclusion,
         reveals,
         next: model.label_names(&next).into_iter().map(str::to_owned).collect(),
         moments,
     })
+}
+
+/// As far as the model has them, and why it lacks the next.
+pub(crate) fn find_labels(model: &Model, seen: &[String]) -> (Vec<LabelId>, Option<String>) {
+    let mut problem = None;
+    let found =
+        |name: &String| find_label(model, &nfc(name)).map_err(|why| problem = Some(why)).ok();
+    (seen.iter().map_while(found).collect(), problem)
+}
+
+pub(crate) fn cannot_be_seen(model: &Model, labels: &[LabelId], step: usize) -> String {
+    format!("{} cannot be seen at step {step}", show(&model.labels[labels[step - 1].index()]))
 }
 
 fn find_label(model: &Model, name: &str) -> Result<LabelId, String> {
@@ -138,14 +156,14 @@ fn gives_away<I: Intruder>(intruder: &mut I, set: &I::Set) -> Result<bool, Stop>
 /// The least d such that every run with this observation visits a secret within its last d steps.
 fn strong_delay<I: Intruder>(
     intruder: &mut I,
-    entered: &[I::Set],
+    layers: &[Layer<I::Set>],
     labels: &[LabelId],
 ) -> Result<Option<usize>, Stop> {
     // The earliest step from which some run avoids the secrets. So it does from each later one.
     let (mut low, mut high) = (0, labels.len() + 1);
     while low < high {
         let step = (low + high) / 2;
-        let mut innocent = intruder.close(&entered[step], true)?;
+        let mut innocent = intruder.close(&layers[step].entered, true)?;
         for &label in &labels[step..] {
             innocent = intruder.enter(&innocent, label)?;
             innocent = intruder.close(&innocent, true)?;

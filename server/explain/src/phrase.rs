@@ -2,7 +2,7 @@
 
 use kso_model::wording::{count, show};
 use kso_model::{Check, Model};
-use kso_verify::{INFINITY, Notion, Run, Witness};
+use kso_verify::{INFINITY, Notion, Witness};
 
 /// Keeps the ends of an observation that is longer than `most`.
 pub fn observation(model: &Model, witness: &Witness, most: usize) -> String {
@@ -24,16 +24,21 @@ pub fn exposure(model: &Model, notion: Notion, witness: &Witness) -> String {
     let steps = count(witness.delay, "step");
     // A bare number would read as a time.
     let is_number = state.starts_with(|c: char| c.is_ascii_digit());
-    let place = if is_number { format!("state {state}") } else { state.clone() };
+    let place = match (model.is_system(), is_number) {
+        (true, _) => state.clone(),
+        (false, true) => format!("in state {state}"),
+        (false, false) => format!("in {state}"),
+    };
     match (notion, witness.delay) {
-        (Notion::Weak, 0) => format!("in {place} now"),
-        (Notion::Weak, _) => format!("in {place}, {steps} ago"),
+        (Notion::Weak, 0) => format!("{place} now"),
+        (Notion::Weak, _) => format!("{place}, {steps} ago"),
         (Notion::Strong, 0) => format!("in a secret state ({state}) in this step"),
         (Notion::Strong, 1) => format!("in a secret state ({state}) within the last step"),
         (Notion::Strong, _) => {
             format!("in a secret state ({state}) within the last {steps}")
         }
-        (Notion::Initial, _) => format!("started in {place}"),
+        (Notion::Initial, _) if model.is_system() => format!("started with {place}"),
+        (Notion::Initial, _) => format!("started {place}"),
     }
 }
 
@@ -86,24 +91,4 @@ pub fn particulars(check: &Check) -> String {
         .map(|of| format!(" for the secret `{}`", of.replace(char::is_control, " ")));
     let with = (!check.bindings.0.is_empty()).then(|| format!(" with {}", check.bindings));
     of.unwrap_or_default() + &with.unwrap_or_default()
-}
-
-/// One step of a run: as a transition, or by what it changes where states have several parts.
-pub fn step(model: &Model, run: &Run, at: usize) -> String {
-    let event = show(&model.events[run.events[at].index()]);
-    if !model.is_compound() {
-        let [source, target] = [at, at + 1].map(|at| model.state_name(&run.states[at]));
-        return format!("{} -{event}-> {}", show(&source), show(&target));
-    }
-    format!("{event}{}", changes(&model.changes(&run.states[at], &run.states[at + 1])))
-}
-
-/// As in " → Lock.open, tries = 2", or nothing.
-pub fn changes(all: &[String]) -> String {
-    const NAMED: usize = 6;
-    match all.len() {
-        0 => String::new(),
-        1..=NAMED => format!(" → {}", all.join(", ")),
-        total => format!(" → {} and {} more", all[..NAMED].join(", "), total - NAMED),
-    }
 }

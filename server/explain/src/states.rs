@@ -1,8 +1,9 @@
 //! States and sets of them, in the user's own names.
 
 use kso_automata::{Count, Secrecy, StateId};
-use kso_model::Flat;
+use kso_formats::node_id;
 use kso_model::wording::list;
+use kso_model::{Flat, Model};
 use serde::{Serialize, Serializer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -19,6 +20,11 @@ pub struct States {
     pub states: Vec<State>,
     #[serde(serialize_with = "as_number")]
     pub total: Count,
+    /// Where states have several parts: for each automaton, the ids of its locations among them.
+    pub locations: Vec<Vec<String>>,
+    /// There too: for each of the model's aspects, its codes among them, in order.
+    #[serde(skip)]
+    pub(crate) codes: Vec<Vec<i64>>,
 }
 
 pub fn secrecy_word(secrecy: Secrecy) -> &'static str {
@@ -32,15 +38,45 @@ pub fn secrecy_word(secrecy: Secrecy) -> &'static str {
 impl States {
     pub(crate) const MOST_LISTED: usize = 50;
 
+    /// `projection` has the states that each component may be in, or nothing.
+    pub(crate) fn new(
+        model: &Model,
+        states: Vec<State>,
+        total: Count,
+        projection: &[Vec<StateId>],
+    ) -> Self {
+        let (mut locations, mut codes) = (Vec::new(), Vec::new());
+        if model.is_compound() {
+            locations.resize(model.parts().len(), Vec::new());
+            for aspect in model.aspects() {
+                let own = distinct(projection[aspect.component].iter().map(|&it| aspect.code(it)));
+                if aspect.is_location() {
+                    let listed = own.iter().take(Self::MOST_LISTED);
+                    locations[aspect.component]
+                        .extend(listed.map(|&it| node_id(StateId(it as u32))));
+                }
+                codes.push(own);
+            }
+        }
+        Self { states, total, locations, codes }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.states.is_empty()
+    }
+
     pub(crate) fn of(flat: Flat, set: &[StateId]) -> Self {
         let state = |&state: &StateId| State {
             name: flat.name(state),
-            node: Some(kso_formats::node_id(state)),
+            node: Some(node_id(state)),
             secrecy: secrecy_word(flat.automaton.secrecy(state)),
         };
         let those = |secret| set.iter().filter(move |&&q| flat.automaton.is_secret(q) == secret);
         let listed = those(true).chain(those(false)).take(Self::MOST_LISTED);
-        Self { states: listed.map(state).collect(), total: set.len().into() }
+        let components = 0..if flat.model.is_compound() { flat.model.width() } else { 0 };
+        let own = |at| distinct(set.iter().map(|&state| flat.component_state(state, at)));
+        let projection: Vec<_> = components.map(own).collect();
+        Self::new(flat.model, listed.map(state).collect(), set.len().into(), &projection)
     }
 
     /// Names the first `most`.
@@ -50,6 +86,10 @@ impl States {
             _ => list(self.states.iter().map(|state| &state.name), self.total.clone(), most),
         }
     }
+}
+
+fn distinct<T: Ord>(all: impl Iterator<Item = T>) -> Vec<T> {
+    std::collections::BTreeSet::from_iter(all).into_iter().collect()
 }
 
 /// Rounded where it passes 64 bits.

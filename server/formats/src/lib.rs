@@ -15,7 +15,9 @@ mod view;
 
 use kso_automata::NamedAutomaton;
 
-pub use draw::{Drawing, edge_id, node_id, write_panel_dot};
+pub use draw::{
+    Cell, Drawing, Link, Member, edge_id, lattice, node_id, write_network, write_panel_dot,
+};
 pub use encoding::{Decoded, Encoding, decode};
 pub use faudes::read_gen;
 pub use fsm::read_fsm;

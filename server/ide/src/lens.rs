@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use kso_explain::folded;
 use kso_model::wording::{count, show};
 use kso_model::{Analysis, Block, Findings, LocalMove, first_leak};
 use kso_verify::Witness;
@@ -56,10 +57,10 @@ fn verdict(standing: Standing, style: LensStyle) -> Vec<Lens> {
     let lens = |title, action| Lens { line, title, action: Some((action, line)) };
     let title = if style.with_proofs { format!("{unproved}{proved}") } else { unproved };
     match verdict {
-        Tone::Opaque | Tone::Trivial if !style.with_proofs => vec![lens(title, Action::ShowModel)],
-        Tone::Opaque | Tone::Trivial | Tone::Error => {
-            vec![Lens { line, title: text, action: None }]
-        }
+        Tone::Opaque if !style.with_proofs => vec![lens(title + " · explain", Action::ShowModel)],
+        Tone::Trivial if !style.with_proofs => vec![lens(title, Action::ShowModel)],
+        Tone::Opaque => vec![lens(text, Action::ShowModel)],
+        Tone::Trivial | Tone::Error => vec![Lens { line, title: text, action: None }],
         Tone::Verifying => vec![lens(title + " · cancel", Action::Cancel)],
         Tone::Undecided => vec![lens(title + " · keep going", Action::KeepGoing)],
         Tone::Leak => {
@@ -104,7 +105,7 @@ fn runs(analysis: &Analysis, first: &Block, findings: &[Findings]) -> Vec<Lens> 
             continue;
         }
         let mut steps = BTreeMap::<u32, Vec<String>>::new();
-        let mut seen = 0;
+        let (mut seen, entry) = (0, block.model.secret_entry(&witness.run));
         for (at, moves) in
             analysis.locate_run(block, &witness.run, SHOWN_MOVES).into_iter().enumerate()
         {
@@ -115,14 +116,19 @@ fn runs(analysis: &Analysis, first: &Block, findings: &[Findings]) -> Vec<Lens> 
                 (false, 0) => "unseen before step 1".to_owned(),
                 (false, _) => format!("unseen after step {seen}"),
             };
-            let into = if at + 1 == witness.run.secret_at { " (into the secret)" } else { "" };
+            let into = if at + 1 == entry { " (into the secret)" } else { "" };
+            let mut members = BTreeMap::<u32, Vec<&str>>::new();
             for LocalMove { part, location, .. } in moves {
                 let member = block.model.components().get(part).filter(|part| part.is_member());
-                let member =
-                    member.map(|part| format!(" by {}", show(&part.name))).unwrap_or_default();
                 if let Some(place) = location.filter(|place| place.file.is_none()) {
-                    steps.entry(place.line).or_default().push(format!("{step}{member}{into}"));
+                    members.entry(place.line).or_default().extend(member.map(|it| &it.name[..]));
                 }
+            }
+            for (line, members) in members {
+                let members: Vec<_> = members.into_iter().map(show).collect();
+                let by = if members.is_empty() { "" } else { " by " };
+                let members = folded(members.iter().map(|name| &name[..]), 2).join(", ");
+                steps.entry(line).or_default().push(format!("{step}{by}{members}{into}"));
             }
         }
         let owner = if block.model.is_system() || block.model.is_member() {

@@ -21,6 +21,7 @@ impl Backend {
             .custom_method("kso/verdicts", Self::verdicts)
             .custom_method("kso/graph", Self::graph)
             .custom_method("kso/witness", Self::witness)
+            .custom_method("kso/cover", Self::cover)
             .custom_method("kso/observe", Self::observe)
             .custom_method("kso/export", Self::export)
             .custom_method("kso/import", Self::import)
@@ -38,6 +39,10 @@ impl Backend {
 
     async fn graph(&self, params: panel::Params) -> Result<Value> {
         panel::graph(&self.0, params).await
+    }
+
+    async fn cover(&self, params: panel::Params) -> Result<Value> {
+        panel::cover(&self.0, params).await
     }
 
     async fn witness(&self, params: panel::Params) -> Result<Value> {

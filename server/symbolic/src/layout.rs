@@ -66,6 +66,11 @@ impl Layout {
         Self { side, ..self.clone() }
     }
 
+    /// The components from the top down.
+    pub(crate) fn order(&self) -> &[usize] {
+        &self.order
+    }
+
     fn level(&self, component: usize) -> usize {
         match self.side {
             Side::Alone => self.places[component],

@@ -7,6 +7,7 @@ mod forest;
 mod image;
 mod layout;
 mod order;
+mod projection;
 mod relation;
 mod run;
 mod saturation;

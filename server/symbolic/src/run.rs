@@ -70,8 +70,8 @@ impl<'a> Trace<'a> {
         unreachable!("some event has entered the front")
     }
 
-    /// The front must lie in the unobservable reach of `entered`.
-    pub fn back_to(&mut self, entered: Set) -> Result<(), Stop> {
+    /// Hidden events must lead from `entered` to the front without leaving `within`.
+    pub fn back_to(&mut self, entered: Set, within: Set) -> Result<(), Stop> {
         // Each event is applied to all that is known, down the levels and up again.
         let (mut known, mut growth, mut idle) = (entered, Vec::new(), 0);
         let mut sweep = self.hidden.iter().chain(self.hidden.iter().rev()).cycle();
@@ -79,6 +79,7 @@ impl<'a> Trace<'a> {
             let step = sweep.next().filter(|_| idle <= 2 * self.hidden.len());
             let &step = step.expect("hidden events lead to the front");
             let image = self.space.forest.image(known, step.forward)?;
+            let image = self.space.forest.intersection(image, within)?;
             let more = self.space.forest.union(known, image)?;
             idle = if more == known { idle + 1 } else { 0 };
             growth.extend((more != known).then_some((step, known)));

@@ -115,10 +115,15 @@ impl Space {
         Ok(all)
     }
 
-    /// The states of `closed` from which hidden events and then `label` lead into `later`.
-    pub fn leading_to(&mut self, closed: Set, label: LabelId, later: Set) -> Result<Set, Stop> {
-        let sources = self.forest.image(later, self.backward.showing(label))?;
-        self.forest.close(sources, &self.backward.hidden, closed)
+    /// The states of `closed` from which hidden events, and then the label if any, lead into `later`.
+    pub fn leading_to(
+        &mut self,
+        closed: Set,
+        label: Option<LabelId>,
+        later: Set,
+    ) -> Result<Set, Stop> {
+        let sources = label.map(|label| self.forest.image(later, self.backward.showing(label)));
+        self.forest.close(sources.unwrap_or(Ok(later))?, &self.backward.hidden, closed)
     }
 
     /// Each has a state for every component.

@@ -79,3 +79,31 @@ export function corridor(length: number): string {
   const steps = Array.from({ length }, (_, i) => `  r${i} -step-> r${i + 1}\n`);
   return `automaton Corridor {\n  check current\n  initial r0\n  secret r3\n${steps.join('')}}\n`;
 }
+
+/** Dining cryptographers, where the intruder can see both coins of the first. */
+export function diners(count: number): string {
+  return `# Who has paid? A spy sees two of the coins.
+const N = ${count}
+
+automaton Diner[i in 0..N-1] {
+  var paid in 0..1 = 0
+  var sum in 0..1 = 0
+  initial seated
+  seated -pay[i]-> told do paid = 1, sum = 1
+  seated -pay[0..i-1], pay[i+1..N-1]-> told
+  seated -agency_pays-> told
+  for c in 0..1 {
+    told -coin[min(i, (i+1)%N)][c]-> saw do sum = (sum+c)%2
+    saw -coin[max(i, (i+1)%N)][c]-> knows do sum = (sum+c)%2
+    knows -say[i][c]-> done when sum == c
+  }
+}
+
+system Dinner = Diner[0..N-1] {
+  unobservable pay[0..N-1], agency_pays
+  unobservable coin[2..N-1][0..1]
+  check current of Diner[0].paid == 1
+  check weak inf of Diner[5].paid == 1
+}
+`;
+}

@@ -5,6 +5,9 @@ import type { Answer } from './messages';
 /** An answer that takes longer than this to confirm is withdrawn meanwhile. */
 const PATIENCE_MS = 200;
 
+/** Why there is no leak to show. */
+export class AllHold extends Error {}
+
 /** The answer to a question that is asked again and again. Only the last asking counts. */
 export class Latest<T> {
   private answer: Answer<T> = { kind: 'pending' };
@@ -26,7 +29,7 @@ export class Latest<T> {
     try {
       accept({ kind: 'ready', value: await question(token) });
     } catch (error) {
-      accept({ kind: 'none', message: messageOf(error) });
+      accept({ kind: 'none', message: messageOf(error), allHold: error instanceof AllHold });
     } finally {
       clearTimeout(timer);
     }

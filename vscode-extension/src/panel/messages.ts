@@ -1,6 +1,6 @@
 // What the extension and the panel's page say to each other.
 
-import type { Observed, View, Witness } from '../protocol';
+import type { Observed, PanelView, Story } from '../protocol';
 
 export type Tab = 'leak' | 'intruder';
 
@@ -11,7 +11,12 @@ export type Answer<T> =
 export interface Drawing {
   /** Drawings of one subject share their zoom and position. */
   subject: string;
-  view: View;
+  view: PanelView;
+  /** Empty for an automaton. */
+  components: string[];
+  component: number;
+  /** Whether the model's states have several parts. */
+  compound: boolean;
   svg: string;
   note: string | null;
   /** The ids of the nodes and edges that lead to a line. */
@@ -22,7 +27,7 @@ export interface Drawing {
 
 export interface Content {
   drawing: Answer<Drawing>;
-  witness: Answer<Witness>;
+  witness: Answer<Story>;
   observed: Answer<Observed>;
 }
 
@@ -33,7 +38,9 @@ export type ToPage =
 
 export type FromPage =
   | { type: 'ready' }
-  | { type: 'view'; view: View }
+  | { type: 'view'; view: PanelView }
+  | { type: 'component'; component: number }
+  | { type: 'cover'; observation?: string[] }
   | { type: 'shape'; isNarrow: boolean }
   | { type: 'tab'; tab: Tab }
   | { type: 'step'; index: number; byUser: boolean }

@@ -20,8 +20,11 @@ export class Panel {
     private readonly reports: Reports,
   ) {}
 
-  async show(place: Place, centre: Centre): Promise<void> {
+  /** On a check that holds, it shows why. */
+  async show(place: Place, wanted: Centre): Promise<void> {
     const document = await vscode.workspace.openTextDocument(vscode.Uri.parse(place.uri));
+    const check = this.reports.of(document)?.checks.find(({ line }) => line === place.line);
+    const centre = check?.verdict === 'opaque' ? 'witness' : wanted;
     // A witness takes the focus, so that the arrow keys walk it.
     const preserveFocus = centre !== 'witness';
     this.open?.view.reveal(columnBeside(document, this.open.view.viewColumn), preserveFocus);

@@ -2,12 +2,12 @@ import * as vscode from 'vscode';
 import { goTo, startOfLine } from '../editors';
 import { saveView } from '../files';
 import { follow, type Point } from '../positions';
-import type { Graph, Observed, Place, View, Witness } from '../protocol';
+import type { Graph, Observed, PanelView, Place, Report, Story } from '../protocol';
 import type { Reports } from '../reports';
 import type { Server } from '../server';
 import { summarize } from '../summary';
 import { Highlights } from './highlights';
-import { Latest } from './latest';
+import { AllHold, Latest } from './latest';
 import { downwards, type Layout } from './layout';
 import type { Drawing, FromPage, Tab, ToPage } from './messages';
 
@@ -22,15 +22,18 @@ export class Presenter {
   private readonly highlights = new Highlights();
   private readonly drawing = new Latest<Drawing>((answer) => this.post({ type: 'drawing', answer }));
   private readonly observed = new Latest<Observed>((answer) => this.post({ type: 'observed', answer }));
-  private readonly witness = new Latest<Witness>((answer) => {
+  private readonly witness = new Latest<Story>((answer) => {
     this.highlights.show([]);
     this.post({ type: 'witness', answer });
   });
   private cursor: Point = { line: 0, character: 0 };
-  /** The check whose witness was last shown. It is kept while the cursor stays in its model. */
-  private check: { model: string; at: Point } | undefined;
+  /** The check whose story was last shown. It is kept while the cursor stays in its model. */
+  private check: { model: string; at: Point; holds: boolean } | undefined;
+  /** What the user has made the run of a check that holds show. */
+  private covered: string[] | undefined;
+  private component = 0;
   private centre: Centre = 'cursor';
-  private view: View = 'model';
+  private view: PanelView = 'written';
   private tab: Tab = 'leak';
   private observation: string[] = [];
   private graph: Graph | undefined;
@@ -115,6 +118,11 @@ export class Presenter {
       case 'view':
         this.view = message.view;
         return this.askDrawing();
+      case 'component':
+        this.component = message.component;
+        return this.askDrawing();
+      case 'cover':
+        return this.onCover(message.observation);
       case 'shape':
         this.isNarrow = message.isNarrow;
         return this.askDrawing();
@@ -134,9 +142,25 @@ export class Presenter {
         return;
       case 'save': {
         const drawing = this.drawing.value;
-        if (drawing) await saveView(this.document, this.model, drawing.view, 'svg', drawing.svg);
+        const component = drawing?.view === 'written' ? drawing.components[drawing.component] : undefined;
+        if (drawing) await saveView(this.document, component ?? this.model, drawing.view, 'svg', drawing.svg);
       }
     }
+  }
+
+  /** Without an observation, it asks why the model's first check holds. */
+  private async onCover(observation: string[] | undefined): Promise<void> {
+    if (observation) {
+      this.covered = observation;
+      this.centre = 'witness';
+      return this.schedule();
+    }
+    const { document } = this;
+    const report = await this.reports.fresh(document);
+    const checks = report?.checks.filter(({ verdict }) => verdict === 'opaque') ?? [];
+    const model = modelAt(report, this.cursor);
+    const check = checks.find((check) => check.model === model) ?? checks[0];
+    if (check) this.lookAt(document, startOfLine(document, check.line), 'witness');
   }
 
   private onStep(index: number, byUser: boolean): void {
@@ -186,13 +210,13 @@ export class Presenter {
   }
 
   private askDrawing(): void {
-    const { view, cursor, isNarrow } = this;
+    const { view, cursor, isNarrow, component, covered: observation } = this;
     const witness = this.centre === 'witness' ? this.check?.at.line : undefined;
     void this.drawing.ask(async (token) => {
-      const params = { ...this.place(cursor), character: cursor.character, view, witness };
+      const params = { ...this.place(cursor), character: cursor.character, view, witness, observation, component };
       const graph = await this.server.request('kso/graph', params, token).catch(async (error: unknown) => {
         // The refusal does not name its model, and must not stand under another's title and picture.
-        const name = await this.modelAt(cursor);
+        const name = modelAt(await this.reports.fresh(this.document), cursor);
         if (!token.isCancellationRequested) this.onModel(name);
         throw error;
       });
@@ -200,32 +224,50 @@ export class Presenter {
       this.onModel(graph.model);
       this.graph = graph;
       const svg = await this.layout.svgOf(isNarrow ? downwards(graph.dot) : graph.dot);
-      const subject = JSON.stringify([params.uri, graph.model, view, isNarrow]);
+      const subject = JSON.stringify([params.uri, graph.model, view, view === 'written' && graph.component, isNarrow]);
       const links = Object.keys(graph.places).sort();
       const atCursor = links.filter((id) => isSamePlace(graph.places[id], params));
-      return { subject, view, svg, note: graph.note, links, atCursor };
+      const { note, components, compound } = graph;
+      return { subject, view, components, component: graph.component, compound, svg, note, links, atCursor };
     });
   }
 
   private askWitness(): void {
     const { document } = this;
-    if (summarize(this.server.statusOf(document)).tone === 'opaque') {
-      this.witness.set({ kind: 'none', message: 'Every check in this file holds.', allHold: true });
-      return;
-    }
     void this.witness.ask(async (token) => {
-      // The cursor names the model, and a check if it is on one; the kept check counts within that model.
-      const ask = (at: Point) => this.server.request('kso/witness', this.place(at), token);
-      let witness = await ask(this.cursor);
       const kept = this.check;
-      if (kept?.model === witness.model && ![this.cursor.line, kept.at.line].includes(witness.line))
-        witness = await ask(kept.at);
+      const story = (await this.askCover(token)) ?? (await this.askLeak(token));
       if (token.isCancellationRequested) throw new vscode.CancellationError();
-      this.onModel(witness.model);
-      this.check = { model: witness.model, at: startOfLine(document, witness.line) };
-      if (this.centre === 'witness' && kept?.at.line !== witness.line) this.askDrawing();
-      return witness;
+      this.onModel(story.model);
+      this.check = { model: story.model, at: startOfLine(document, story.line), holds: story.holds };
+      if (this.centre === 'witness' && kept?.at.line !== story.line) this.askDrawing();
+      return story;
     });
+  }
+
+  /** If the check under the cursor holds, or else the one that was shown for holding still does. */
+  private async askCover(token: vscode.CancellationToken): Promise<Story | undefined> {
+    const { cursor, check: kept } = this;
+    const report = await this.reports.fresh(this.document);
+    const checkAt = ({ line }: Point) => report?.checks.find((check) => check.line === line);
+    const isKept = kept?.holds && modelAt(report, kept.at) === modelAt(report, cursor);
+    const check = checkAt(cursor) ?? (isKept ? checkAt(kept.at) : undefined);
+    if (check?.verdict !== 'opaque' || token.isCancellationRequested) return undefined;
+    if (check.line !== kept?.at.line) this.covered = undefined;
+    const ask = (observation?: string[]) =>
+      this.server.request('kso/cover', { uri: this.document.uri.toString(), line: check.line, observation }, token);
+    // An edit may have made the user's observation impossible.
+    return this.covered ? ask(this.covered).catch(() => ask()) : ask();
+  }
+
+  /** The cursor names the model, and a check if it is on one; the kept check counts within that model. */
+  private async askLeak(token: vscode.CancellationToken): Promise<Story> {
+    if (summarize(this.server.statusOf(this.document)).tone === 'opaque')
+      throw new AllHold('Every check in this file holds.');
+    const ask = (at: Point) => this.server.request('kso/witness', this.place(at), token);
+    const [story, kept] = [await ask(this.cursor), this.check];
+    const isKept = kept?.model === story.model && !kept.holds && ![this.cursor.line, kept.at.line].includes(story.line);
+    return isKept ? ask(kept.at) : story;
   }
 
   private askObserved(): void {
@@ -234,18 +276,19 @@ export class Presenter {
     void this.observed.ask((token) => this.server.request('kso/observe', params, token));
   }
 
-  private async modelAt({ line }: Point): Promise<string> {
-    const models = (await this.reports.fresh(this.document))?.models ?? [];
-    return (models.findLast((model) => model.line <= line) ?? models[0])?.name ?? '';
-  }
-
   private onModel(name: string): void {
     if (name === this.model) return;
     this.model = name;
     this.observation = [];
+    this.component = 0;
     this.post({ type: 'model', name });
     this.askObserved();
   }
+}
+
+function modelAt(report: Report | undefined, { line }: Point): string {
+  const models = report?.models ?? [];
+  return (models.findLast((model) => model.line <= line) ?? models[0])?.name ?? '';
 }
 
 function isSamePlace(fromServer: Place | undefined, own: Place): boolean {

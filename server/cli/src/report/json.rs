@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::io;
 
+use kso_explain::Story;
 use kso_model::Model;
 use kso_syntax::{Bound, Property};
 use kso_verify::Verdict;
 use serde::Serialize;
 use serde_json::value::RawValue;
 
-use super::{Report, VERSION, print_json};
+use super::{Explaining, Report, VERSION, print_json};
 use crate::problem::Problem;
 use crate::search::Checked;
 
@@ -18,11 +19,13 @@ pub struct Json {
     version: u32,
     results: Vec<CheckResult>,
     diagnostics: Vec<Problem>,
+    #[serde(skip)]
+    explaining: Explaining,
 }
 
-impl Default for Json {
-    fn default() -> Self {
-        Self { version: VERSION, results: Vec::new(), diagnostics: Vec::new() }
+impl Json {
+    pub fn new(explaining: Explaining) -> Self {
+        Self { version: VERSION, results: Vec::new(), diagnostics: Vec::new(), explaining }
     }
 }
 
@@ -47,6 +50,31 @@ struct CheckResult {
     reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     proved_up_to: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<Explanation>,
+}
+
+#[derive(Serialize)]
+struct Explanation {
+    observation: Vec<String>,
+    delay: usize,
+    run: Run,
+    twin: Option<Run>,
+    twin_fails_at: Option<usize>,
+    conclusion: String,
+}
+
+impl Explanation {
+    fn of(model: &Model, story: Story) -> Self {
+        Self {
+            observation: story.observation,
+            delay: story.delay,
+            run: Run::of(model, &story.run),
+            twin: story.twin.run.map(|run| Run::of(model, &run)),
+            twin_fails_at: story.twin.fails_at,
+            conclusion: story.conclusion,
+        }
+    }
 }
 
 #[derive(Serialize)]
@@ -73,15 +101,16 @@ impl Witness {
                 .collect(),
             delay: witness.delay,
             minimal: witness.minimal,
-            run: Run {
-                states: witness.run.states.iter().map(|tuple| model.state_name(tuple)).collect(),
-                events: witness
-                    .run
-                    .events
-                    .iter()
-                    .map(|event| model.events[event.index()].clone())
-                    .collect(),
-            },
+            run: Run::of(model, &witness.run),
+        }
+    }
+}
+
+impl Run {
+    fn of(model: &Model, run: &kso_verify::Run) -> Self {
+        Self {
+            states: run.states.iter().map(|tuple| model.state_name(tuple)).collect(),
+            events: run.events.iter().map(|event| model.events[event.index()].clone()).collect(),
         }
     }
 }
@@ -105,6 +134,7 @@ impl Report for Json {
             Some(Bound::Infinite) => "\"inf\"",
             None => "null",
         };
+        let story = self.explaining.is_asked.then(|| self.explaining.story(checked)).flatten();
         self.results.push(CheckResult {
             file: input.source.path.display().to_string(),
             model: block.model.name.clone(),
@@ -126,6 +156,9 @@ impl Report for Json {
             },
             reason: checked.reason(),
             proved_up_to: checked.proved_up_to(),
+            explanation: story
+                .and_then(Result::ok)
+                .map(|story| Explanation::of(&block.model, story)),
         });
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 mod json;
 mod sarif;
+mod story;
 mod text;
 
 use std::io::{self, BufWriter, Write};
@@ -14,6 +15,7 @@ use crate::search::Checked;
 
 pub use json::Json;
 pub use sarif::Sarif;
+pub use story::{Explaining, paragraph};
 pub use text::{Text, headline, print_table};
 
 /// Of every JSON report.

@@ -1,3 +1,7 @@
 mod observe;
+mod pictures;
+mod random;
+mod stories;
 #[path = "../../../model/tests/model/support.rs"]
 mod support;
+mod twins;

@@ -38,8 +38,12 @@ fn dot_tells_kinds_apart_by_shape_and_line() {
 #[test]
 fn the_panel_gets_ids_and_classes_for_the_part_that_is_shown() {
     let (p, q) = (StateId(0), StateId(1));
-    let dot =
-        write_panel_dot(&Drawing { model: &model(SMALL), view: View::Model, shown: Some(&[q, p]) });
+    let dot = write_panel_dot(&Drawing {
+        model: &model(SMALL),
+        view: View::Model,
+        shown: Some(&[q, p]),
+        captions: None,
+    });
     expect![[r#"
         digraph "model" {
           rankdir=LR
@@ -63,7 +67,8 @@ fn the_panel_gets_ids_and_classes_for_the_part_that_is_shown() {
 #[test]
 fn the_panel_marks_revealing_estimates() {
     let model = &view(&model(SMALL), View::Observer, &Budget::default()).unwrap().model;
-    let dot = write_panel_dot(&Drawing { model, view: View::Observer, shown: None });
+    let dot =
+        write_panel_dot(&Drawing { model, view: View::Observer, shown: None, captions: None });
     let revealing: Vec<_> =
         dot.lines().filter(|line| line.contains("revealing")).map(str::trim).collect();
     expect![[r#"

@@ -62,7 +62,7 @@ fn svg(dot: &str) -> String {
 #[ignore = "needs Graphviz"]
 fn graphviz_shows_awkward_names_as_text() {
     let model = &ring(&all_names());
-    let panel = write_panel_dot(&Drawing { model, view: View::Model, shown: None });
+    let panel = write_panel_dot(&Drawing { model, view: View::Model, shown: None, captions: None });
     for svg in [svg(&write(model, Format::Dot).text), svg(&panel)] {
         let texts = svg.split("</text>").filter_map(|part| part.rsplit('>').next());
         let entities = [

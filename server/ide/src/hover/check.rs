@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use kso_automata::Budget;
 use kso_explain::phrase::{in_plain_words, particulars, reach};
-use kso_explain::story;
-use kso_model::wording::show;
+use kso_explain::{Passage, in_a_line, story};
+use kso_model::wording::{count, show};
 use kso_model::{Analysis, Block, Check, Findings, Triviality};
 use kso_verify::{Notion, Verdict};
 
@@ -49,26 +49,51 @@ pub fn on_check(
     kso_explain::advice(&block.model, check, &verdict).iter().for_each(|it| out.paragraph(it));
     let Verdict::Leak(witness) = verdict else { return };
     let story = story(analysis, block, check, &witness, &Budget::new(time, MEMORY));
-    let head = ["Step", "Intruder sees", "Really in", "Thinks possible", "Innocent"];
-    let mut rows = vec![head.map(str::to_owned).to_vec()];
+    let head = match block.model.is_compound() {
+        true => &["Step", "Intruder sees", "Really", "Intruder knows", "Twin"][..],
+        false => &["Step", "Intruder sees", "Really in", "Thinks possible", "Innocent", "Twin in"],
+    };
+    let mut rows = vec![head.iter().map(|&title| title.to_owned()).collect()];
     let skipped = story.steps.len().saturating_sub(SHOWN_STEPS);
     rows.extend((skipped > 0).then(|| vec!["…".to_owned(); head.len()]));
-    rows.extend(story.steps.iter().enumerate().skip(skipped).map(|(at, step)| {
-        let start = step.moves.first().filter(|_| at == 0).map(|first| &first.source);
-        let visited = start.into_iter().chain(step.moves.iter().map(|hop| &hop.target));
-        let visited: Vec<_> = visited.map(|state| show(&state.name)).collect();
-        vec![
-            at.to_string(),
-            step.sees.as_deref().map(show).unwrap_or_default().into_owned(),
-            if (1..=4).contains(&visited.len()) {
-                visited.join(" ⇢ ")
-            } else {
-                show(&step.state.name).into_owned()
-            },
-            step.estimate.as_ref().map(|states| states.list(4)).unwrap_or_default(),
-            step.innocent.as_ref().map(|states| states.list(4)).unwrap_or_default(),
-        ]
-    }));
+    for (at, step) in story.steps.iter().enumerate().skip(skipped) {
+        let seen = step.sees.as_deref().map(show).unwrap_or_default().into_owned();
+        let mut row = vec![at.to_string(), seen, in_brief(&step.real, at)];
+        match block.model.is_compound() {
+            true => row.push(in_a_line(&step.known)),
+            false => row
+                .extend([&step.estimate, &step.innocent].map(|states| {
+                    states.as_ref().map(|states| states.list(4)).unwrap_or_default()
+                })),
+        }
+        row.push(match &step.twin {
+            Some(_) if step.is_mirrored() => "the same".to_owned(),
+            Some(twin) => in_brief(twin, at),
+            None if story.twin.fails_at == Some(at) => "✗".to_owned(),
+            None => String::new(),
+        });
+        rows.push(row);
+    }
     out.table(&rows);
+    out.paragraph(&story.twin.sentence);
     out.paragraph(&story.conclusion);
+}
+
+fn in_brief(Passage { state, locations, start, moves, .. }: &Passage, step: usize) -> String {
+    if locations.is_empty() {
+        let first = moves.first().filter(|_| step == 0).map(|first| &first.source);
+        let visited = first.into_iter().chain(moves.iter().map(|hop| &hop.target));
+        let visited: Vec<_> = visited.map(|state| show(&state.name)).collect();
+        return if (1..=4).contains(&visited.len()) {
+            visited.join(" ⇢ ")
+        } else {
+            show(&state.name).into()
+        };
+    }
+    let telling = moves.iter().find(|it| it.into_secret).or(moves.first());
+    let others = moves.len().saturating_sub(1);
+    let told =
+        start.iter().map(|start| start.text.clone()).chain(telling.map(|it| it.text.clone()));
+    let more = (others > 0).then(|| format!("with {}", count(others, "more event")));
+    told.chain(more).collect::<Vec<_>>().join(" · ")
 }

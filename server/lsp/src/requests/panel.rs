@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use kso_automata::{Budget, Cancel, Limits};
-use kso_explain::Focus;
 use kso_explain::export::{self, FORMATS, VIEWS, choose};
+use kso_explain::{Focus, Passage, Story, cover_story};
 use kso_formats::Format;
-use kso_model::{Block, Files, Findings, Location, first_leak, readable_format};
+use kso_model::{Block, Check, Files, Findings, Location, first_leak, readable_format};
 use kso_schedule::off_thread;
 use kso_verify::Verdict;
 use serde::Deserialize;
@@ -32,8 +32,8 @@ pub struct Params {
     character: u32,
     view: Option<String>,
     witness: Option<u32>,
-    #[serde(default)]
-    observation: Vec<String>,
+    component: Option<usize>,
+    observation: Option<Vec<String>>,
     to: Option<String>,
     mode: Option<String>,
 }
@@ -92,6 +92,44 @@ impl Context<'_> {
         &self.view.analysis().blocks[self.block.index - self.block.model.secret_number]
     }
 
+    /// The check on this line, if it is known to hold, with a run into its secret.
+    fn cover_story(&self, line: u32) -> std::result::Result<(u32, Story), String> {
+        let (analysis, block) = (self.view.analysis(), self.block);
+        block.verifiable()?;
+        let checks = analysis.checks_at(line);
+        let holds = |(block, check): &(&Block, &Check)| {
+            matches!(self.findings[block.index].verdict(check), Some(Verdict::Opaque { .. }))
+        };
+        let Some(&(block, check)) = checks.first().filter(|_| checks.iter().all(holds)) else {
+            return Err("this line has no check that is known to hold".to_owned());
+        };
+        if let Some(why) = self.findings[block.index].triviality(&block.model, check.notion()) {
+            return Err(format!("this holds trivially, as {}", why.cause()));
+        }
+        let seen = self.params.observation.as_deref();
+        Ok((
+            block.line_of(check),
+            cover_story(analysis, block, check, seen, self.limits, &self.budget)?,
+        ))
+    }
+
+    /// With the place of each move.
+    fn told(&self, line: u32, story: &Story) -> Value {
+        let mut answer = json!(story);
+        answer["line"] = json!(line);
+        for (at, step) in story.steps.iter().enumerate() {
+            let place = |passage: &Passage, told: &mut Value| {
+                for (hop, taken) in passage.moves.iter().enumerate() {
+                    let places = taken.locations.iter().filter_map(|location| self.place(location));
+                    told["moves"][hop]["places"] = places.collect();
+                }
+            };
+            place(&step.real, &mut answer["steps"][at]);
+            step.twin.iter().for_each(|twin| place(twin, &mut answer["steps"][at]["twin"]));
+        }
+        answer
+    }
+
     fn chosen_view(&self) -> std::result::Result<kso_formats::View, String> {
         choose(&VIEWS, self.params.view.as_deref().unwrap_or("model"))
     }
@@ -100,14 +138,43 @@ impl Context<'_> {
 pub async fn graph(server: &Arc<Server>, params: Params) -> Result<Value> {
     about_model(server, params, Some(DRAWING), |context| {
         let Context { params, view, block, .. } = context;
-        let witness = params.witness.and_then(|line| Some(first_leak(view.analysis().checks_at(line), context.findings)?.2));
+        let (analysis, model) = (view.analysis(), &block.model);
+        let run = params.witness.and_then(|line| {
+            match first_leak(analysis.checks_at(line), context.findings) {
+                Some((_, _, witness)) => Some((witness.run.clone(), "the witness")),
+                None => Some((context.cover_story(line).ok()?.1.run, "the run")),
+            }
+        });
         let cursor = Focus::Cursor(view.cursor(Position::new(params.line, params.character)));
-        let focus = witness.as_deref().map_or(cursor, Focus::Witness);
-        let graph = kso_explain::graph(view.analysis(), block, context.chosen_view()?, focus, &context.budget)?;
+        let focus = run.as_ref().map_or(cursor, |(run, name)| Focus::Run(run, name));
+        // A component may be gone since the client chose it.
+        let component =
+            params.component.filter(|&at| at < model.components().len()).unwrap_or_default();
+        let graph = match params.view.as_deref() {
+            Some("overview") => kso_explain::overview(analysis, block)?,
+            Some("written") if model.is_compound() => {
+                kso_explain::as_written(analysis, block, component, focus)?
+            }
+            Some("written") => kso_explain::graph(
+                analysis,
+                block,
+                kso_formats::View::Model,
+                focus,
+                &context.budget,
+            )?,
+            _ => {
+                kso_explain::graph(analysis, block, context.chosen_view()?, focus, &context.budget)?
+            }
+        };
         // The first transition of an edge has the last word.
-        let places = graph.places.iter().rev().filter_map(|(id, at)| Some((id.clone(), context.place(at)?)));
+        let places =
+            graph.places.iter().rev().filter_map(|(id, at)| Some((id.clone(), context.place(at)?)));
         let places: serde_json::Map<_, _> = places.collect();
-        Ok(json!({"line": block.header_line(), "dot": graph.dot, "note": graph.note, "places": places}))
+        let components: Vec<_> = model.components().iter().map(|part| &part.name).collect();
+        Ok(json!({
+            "line": block.header_line(), "dot": graph.dot, "note": graph.note, "places": places,
+            "components": components, "component": component, "compound": model.is_compound(),
+        }))
     })
     .await
 }
@@ -118,7 +185,7 @@ pub async fn witness(server: &Arc<Server>, params: Params) -> Result<Value> {
         block.verifiable()?;
         let (here, mut own) =
             (view.analysis().checks_at(params.line), view.analysis().checks_of(block));
-        let is_open = |(block, check): &(&Block, &kso_model::Check)| {
+        let is_open = |(block, check): &(&Block, &Check)| {
             !matches!(findings[block.index].verdict(check), Some(Verdict::Opaque { .. }))
         };
         let open = own.iter().any(is_open);
@@ -136,15 +203,14 @@ pub async fn witness(server: &Arc<Server>, params: Params) -> Result<Value> {
             .to_owned());
         };
         let story = kso_explain::story(view.analysis(), block, check, &witness, &context.budget);
-        let mut answer = json!(story);
-        answer["line"] = json!(block.line_of(check));
-        for (at, step) in story.steps.iter().enumerate() {
-            for (hop, taken) in step.moves.iter().enumerate() {
-                let places = taken.locations.iter().filter_map(|location| context.place(location));
-                answer["steps"][at]["moves"][hop]["places"] = places.collect();
-            }
-        }
-        Ok(answer)
+        Ok(context.told(block.line_of(check), &story))
+    })
+    .await
+}
+
+pub async fn cover(server: &Arc<Server>, params: Params) -> Result<Value> {
+    about_model(server, params, Some(DRAWING), |context| {
+        context.cover_story(context.params.line).map(|(line, story)| context.told(line, &story))
     })
     .await
 }
@@ -155,8 +221,13 @@ pub async fn observe(server: &Arc<Server>, params: Params) -> Result<Value> {
         params,
         Some(DRAWING),
         |Context { params, block, limits, budget, .. }| {
-            kso_explain::observe(block, &params.observation, *limits, budget)
-                .map(|observation| json!(observation))
+            kso_explain::observe(
+                block,
+                params.observation.as_deref().unwrap_or_default(),
+                *limits,
+                budget,
+            )
+            .map(|observation| json!(observation))
         },
     )
     .await

@@ -97,6 +97,14 @@ impl<'a> Written<'a> {
         Location { file, ..location }
     }
 
+    /// The `when` and the `do` of a transition's statement, as they are written.
+    pub fn action_text(self, statement: u32) -> Option<&'a str> {
+        let line = self.statements.get(statement);
+        let Statement::Transition(transition) = line.statement() else { return None };
+        let last = transition.targets().last()?;
+        Some(line.text()[line.extent(*last).end as usize..line.code().end as usize].trim())
+    }
+
     /// The first place of each.
     pub fn transitions(self, mut wanted: FxHashSet<Transition>) -> FxHashMap<Transition, Location> {
         let mut places = FxHashMap::default();

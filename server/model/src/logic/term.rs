@@ -279,7 +279,7 @@ impl Term {
         deciding.into_iter().flat_map(|part| part.reasons(state)).collect()
     }
 
-    fn children(&self) -> Vec<&Self> {
+    pub fn children(&self) -> Vec<&Self> {
         match self {
             Self::Not(inner) | Self::Abs(inner) => vec![inner],
             Self::All(parts) | Self::Any(parts) | Self::Count(parts) => parts.iter().collect(),

@@ -52,7 +52,7 @@ impl Model {
         for Place { slot, variable } in self.places(is_wanted) {
             budget.check()?;
             let (flat, holder) = (self.flat(budget)?, self.space.holder(slot));
-            let own = |state| flat.product.map_or(state, |product| product.tuple(state)[holder]);
+            let own = |state| flat.component_state(state, holder);
             let codes =
                 flat.automaton.states().filter_map(|state| self.space.code(slot, own(state)));
             found.push((variable, Vec::from_iter(codes.collect::<BTreeSet<_>>())));
@@ -66,8 +66,7 @@ impl Model {
     }
 
     fn places(&self, is_wanted: impl Fn(Option<&Model>, &str) -> bool) -> Vec<Place> {
-        let (parts, components) =
-            (self.parts(), 0..self.space.parts.len() + self.space.shared.len());
+        let (parts, components) = (self.parts(), 0..self.space.width());
         let owner =
             |slot| if let Slot::Local { part, .. } = slot { Some(parts[part].0) } else { None };
         let all = components.flat_map(|at| self.space.places_of(at));
@@ -91,6 +90,10 @@ impl Flat<'_> {
     /// The state of each component of the model's plant.
     pub fn tuple(&self, state: StateId) -> Vec<StateId> {
         self.product.map_or_else(|| vec![state], |product| product.tuple(state).to_vec())
+    }
+
+    pub fn component_state(&self, state: StateId, component: usize) -> StateId {
+        self.product.map_or(state, |product| product.tuple(state)[component])
     }
 
     pub fn name(&self, state: StateId) -> String {

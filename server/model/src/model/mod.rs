@@ -1,11 +1,13 @@
 //! What a block means. It does not know where in the file the block stands.
 
+mod aspects;
 mod check;
 mod flat;
 mod origin;
 mod remarks;
 mod rule;
 mod space;
+mod spelling;
 mod states;
 
 use std::sync::{Arc, OnceLock};
@@ -14,6 +16,7 @@ use kso_automata::{Automaton, EventId, LabelId, Plant, Product, Secrecy, StateId
 use kso_syntax::{Bound, Property};
 use kso_verify::Notion;
 
+pub use self::aspects::Aspect;
 pub use self::check::{Check, Triviality};
 pub use self::flat::Flat;
 pub(crate) use self::origin::{Content, Failure, Import, Loaded};
@@ -118,6 +121,13 @@ pub struct Machine {
     /// Each imported event that has another name here, with that name.
     pub(crate) renamed: Vec<(String, String)>,
     pub(crate) import: Option<Arc<Loaded>>,
+}
+
+impl Machine {
+    pub(crate) fn rules_of(&self, transition: Transition) -> &[Rule] {
+        let rules = &self.rules[self.rules.partition_point(|rule| rule.transition < transition)..];
+        &rules[..rules.partition_point(|rule| rule.transition == transition)]
+    }
 }
 
 #[derive(Debug)]

@@ -47,6 +47,11 @@ impl Unfolded {
 }
 
 impl Space {
+    /// How many components of the plant it can read.
+    pub fn width(&self) -> usize {
+        self.parts.len() + self.shared.len()
+    }
+
     /// The component whose states hold the variable.
     pub fn holder(&self, slot: Slot) -> usize {
         match slot {

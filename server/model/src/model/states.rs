@@ -1,6 +1,6 @@
 //! The states of a model, in the user's own terms.
 
-use kso_automata::{EventId, StateId, Transition};
+use kso_automata::{EventId, Run, Secrecy, StateId, Transition};
 
 use super::{Effect, Model, Reading};
 use crate::logic::{Place, Slot, Term, Valuation};
@@ -22,6 +22,13 @@ impl Model {
 
     pub fn has_shared_variables(&self) -> bool {
         !self.space.shared.is_empty()
+    }
+
+    /// The components of the plant whose variables this part reads or writes, besides its own.
+    pub fn shared_with(&self, part: usize) -> Vec<usize> {
+        let places = self.components().get(part).map(|part| part.space.places_of(0));
+        let shared = crate::logic::shared_among(places.unwrap_or_default());
+        shared.iter().map(|place| self.space.holder(place.slot)).collect()
     }
 
     pub fn location(&self, part: usize, tuple: &[StateId]) -> StateId {
@@ -50,10 +57,20 @@ impl Model {
         }
     }
 
+    /// How many components a state has: the automata, and then the shared variables.
+    pub fn width(&self) -> usize {
+        self.space.width()
+    }
+
+    pub fn locations_of(&self, part: usize) -> &[String] {
+        let machine = self.components().get(part).map_or(self, |part| part).machine();
+        machine.map_or(&[], |machine| &machine.states)
+    }
+
     /// `None` for a shared variable.
     fn location_name(&self, component: usize, tuple: &[StateId]) -> Option<&str> {
-        let machine = self.components().get(component).map_or(self, |part| part).machine()?;
-        Some(&machine.states[self.location(component, tuple).index()])
+        let is_part = component < self.space.parts.len();
+        is_part.then(|| &self.locations_of(component)[self.location(component, tuple).index()][..])
     }
 
     fn value(&self, place: &Place, tuple: &[StateId]) -> String {
@@ -66,17 +83,31 @@ impl Model {
         self.components().get(part).map(|part| format!("{}.", show(&part.name))).unwrap_or_default()
     }
 
+    pub(super) fn location_name_in(&self, part: usize, location: StateId) -> String {
+        self.owner(part) + &show(&self.locations_of(part)[location.index()])
+    }
+
+    pub(super) fn variable_name(&self, place: &Place) -> String {
+        match place.slot {
+            Slot::Local { part, .. } => self.owner(part) + &show(&place.variable.name),
+            Slot::Shared(_) => show(&place.variable.name).into_owned(),
+        }
+    }
+
     fn tell_location(&self, part: usize, tuple: &[StateId]) -> Option<String> {
-        Some(self.owner(part) + &show(self.location_name(part, tuple)?))
+        (part < self.space.parts.len())
+            .then(|| self.location_name_in(part, self.location(part, tuple)))
     }
 
     fn tell_value(&self, place: &Place, tuple: &[StateId]) -> String {
-        let owner = if let Slot::Local { part, .. } = place.slot {
-            self.owner(part)
-        } else {
-            String::new()
-        };
-        format!("{owner}{} = {}", show(&place.variable.name), self.value(place, tuple))
+        format!("{} = {}", self.variable_name(place), self.value(place, tuple))
+    }
+
+    /// The index of the state with which a run enters the secret, for the stay that a witness is about.
+    pub fn secret_entry(&self, run: &Run) -> usize {
+        let before =
+            run.states[..run.secret_at].iter().rposition(|it| self.secrecy(it) != Secrecy::Secret);
+        before.map_or(0, |at| at + 1)
     }
 
     /// What makes a state secret, as in `Machine[2].busy, tries = 2`.
@@ -125,10 +156,7 @@ impl Model {
         let [before, after] = [before, after].map(|tuple| AsPart(part, self.reading(tuple)));
         let places = self.space.places_of(part);
         let own = places.iter().map(|place| place.slot);
-        let taken = Transition { source, event, target };
-        let rules = &machine.rules[machine.rules.partition_point(|rule| rule.transition < taken)..];
-        let mut rules = rules.iter().take_while(|rule| rule.transition == taken);
-        rules.find_map(|rule| {
+        machine.rules_of(Transition { source, event, target }).iter().find_map(|rule| {
             let effect = rule.action.as_ref().map(|action| action.effect(&before));
             let Ok(Effect::Writes(writes)) =
                 effect.unwrap_or(Ok(Effect::Writes(Default::default())))

@@ -32,7 +32,7 @@ fn follow(
 fn trace_back(trace: &mut Trace, estimates: &Estimates, labels: &[LabelId]) -> Result<(), Stop> {
     estimates.before.iter().zip(labels).rev().try_for_each(|(&(entered, closed), &label)| {
         trace.back_over(label, closed)?;
-        trace.back_to(entered)
+        trace.back_to(entered, Set::ANY)
     })
 }
 
@@ -70,7 +70,7 @@ pub(crate) fn replay_on_diagrams(
     let mut trace = Trace::new(space, suffix.last)?;
     trace_back(&mut trace, &suffix, after)?;
     let after_secret = trace.length();
-    trace.back_to(prefix.last)?;
+    trace.back_to(prefix.last, Set::ANY)?;
     trace_back(&mut trace, &prefix, before)?;
     let (states, events) = trace.run()?;
     let secret_at = match is_later {

@@ -3,8 +3,7 @@
 
 use kso_automata::Automaton;
 
-/// A column and a row.
-pub type Cell = (i32, i32);
+use crate::draw::lattice::Cell;
 
 /// Crossings cost quadratic time, so larger models only get short arrows.
 const MOST_LINKS_UNTANGLED: usize = 120;

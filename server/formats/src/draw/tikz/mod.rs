@@ -10,6 +10,7 @@ use kso_automata::{NamedAutomaton, Secrecy, StateId};
 use self::canvas::{BEND_REACH, Point, Shape};
 use self::routes::{LOOP_REACH, LOOP_SPREAD, Route, Router, SIDES, START_LENGTH, Way};
 use self::tex::{can_set, tex};
+use super::lattice::{Cell, lattice};
 use super::picture::{Arrow, arrows_from, caption, wrap};
 use crate::losses::{Losses, alias};
 use crate::message::{cite, counted};
@@ -89,9 +90,9 @@ pub fn write_tikz(model: &NamedAutomaton) -> Written {
     let halves: Vec<_> = names.iter().map(|name| outline(name.half, is_round)).collect();
     let caption_halves: Vec<_> = captions.iter().map(|caption| caption.half).collect();
 
-    let cells = grid::place(automaton);
+    let cells = lattice(&model.states).unwrap_or_else(|| grid::place(automaton));
     let pitch = pitch(&cells, &halves, &caption_halves);
-    let shape = |(&(column, row), &half): (&grid::Cell, &Point)| Shape {
+    let shape = |(&(column, row), &half): (&Cell, &Point)| Shape {
         centre: Point { x: column as f32 * pitch.x, y: -row as f32 * pitch.y },
         half,
     };
@@ -138,7 +139,7 @@ fn outline(text: Point, is_round: bool) -> Point {
 }
 
 /// The distance between columns and between rows: room for a state and a caption.
-fn pitch(cells: &[grid::Cell], states: &[Point], captions: &[Point]) -> Point {
+fn pitch(cells: &[Cell], states: &[Point], captions: &[Point]) -> Point {
     let arrows_per_state = captions.len() as f32 / states.len().max(1) as f32;
     let crowding = (arrows_per_state - 1.5).clamp(0.0, 2.0) * 1.2;
     let axis = |of: fn(&Point) -> f32, last: Option<i32>, gap: f32| {
@@ -166,7 +167,7 @@ fn options(Point { x, y }: Point, is_round: bool) -> String {
     )
 }
 
-fn node(model: &NamedAutomaton, state: StateId, (x, y): grid::Cell, name: &Text) -> String {
+fn node(model: &NamedAutomaton, state: StateId, (x, y): Cell, name: &Text) -> String {
     let secrecy = match model.automaton.secrecy(state) {
         Secrecy::Secret => ", secret",
         Secrecy::Neutral => ", neutral",

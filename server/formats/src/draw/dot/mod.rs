@@ -1,19 +1,31 @@
 //! Graphviz's DOT, for files and for the editor's panel.
 
-use kso_automata::{NamedAutomaton, Secrecy, StateId};
+mod network;
+mod pinned;
+mod text;
 
+use kso_automata::{EventId, NamedAutomaton, Secrecy, StateId};
+
+pub use self::network::{Link, Member, write_network};
+use self::pinned::{Pinned, stacked};
+use self::text::string;
+use super::lattice::lattice;
 use super::picture::{Arrow, arrows_from, caption, wrap};
 use crate::losses::Losses;
-use crate::message::printable;
 use crate::{View, Written};
 
-#[derive(Clone, Copy, Debug)]
+/// The lines on the arrow for these events between two states.
+pub type Captions<'a> = &'a dyn Fn(StateId, &[EventId], StateId) -> Vec<String>;
+
+#[derive(Clone, Copy)]
 pub struct Drawing<'a> {
     pub model: &'a NamedAutomaton,
     /// The view that `model` is the result of.
     pub view: View,
     /// The states to draw, with the transitions among them; `None` for all.
     pub shown: Option<&'a [StateId]>,
+    /// `None` for just the events.
+    pub captions: Option<Captions<'a>>,
 }
 
 pub fn node_id(state: StateId) -> String {
@@ -28,7 +40,7 @@ pub fn edge_id(source: StateId, target: StateId, hidden: bool) -> String {
 pub fn write_dot(model: &NamedAutomaton) -> Written {
     let mut losses = Losses::new(model, "A drawing");
     losses.unused_events();
-    let drawing = Drawing { model, view: View::Model, shown: None };
+    let drawing = Drawing { model, view: View::Model, shown: None, captions: None };
     let legend = "// Double outline: secret, or revealing. Dotted box: neutral. Thick: marked.\n\
                   // Dashed arrow: unobservable. a/x: the event a, seen as x.\n";
     losses.with(format!("{legend}{}", Graph::new(&drawing, false).write()))
@@ -53,10 +65,13 @@ struct Graph<'a> {
     is_frontier: Vec<bool>,
     /// Circles look best, but only around short names.
     has_short_names: bool,
+    captions: Option<Captions<'a>>,
+    arrows: Vec<Arrow>,
+    pinned: Option<Pinned>,
 }
 
 impl<'a> Graph<'a> {
-    fn new(&Drawing { model, view, shown }: &Drawing<'a>, for_panel: bool) -> Self {
+    fn new(&Drawing { model, view, shown, captions }: &Drawing<'a>, for_panel: bool) -> Self {
         let mut is_shown = vec![shown.is_none(); model.states.len()];
         for state in shown.unwrap_or_default() {
             is_shown[state.index()] = true;
@@ -67,13 +82,35 @@ impl<'a> Graph<'a> {
             is_frontier[t.target.index()] |= !is_shown[t.source.index()];
         }
         let has_short_names = model.states.iter().all(|name| name.chars().nth(3).is_none());
-        Self { model, view, for_panel, is_shown, is_frontier, has_short_names }
+        let shown: Vec<_> = model.automaton.states().filter(|it| is_shown[it.index()]).collect();
+        let arrows = shown.iter().flat_map(|&state| arrows_from(&model.automaton, state));
+        let arrows = arrows.filter(|arrow| is_shown[arrow.target.index()]).collect();
+        let mut graph = Self {
+            model,
+            view,
+            for_panel,
+            is_shown,
+            is_frontier,
+            has_short_names,
+            captions,
+            arrows,
+            pinned: None,
+        };
+        graph.pinned = lattice(&model.states).map(|cells| {
+            Pinned::new(
+                shown.iter().map(|&state| (state, cells[state.index()])).collect(),
+                shown.iter().map(|&state| stacked(graph.name(state))),
+                graph.arrows.iter().map(|arrow| stacked(graph.caption(arrow))),
+            )
+        });
+        graph
     }
 
     fn write(&self) -> String {
         let automaton = &self.model.automaton;
         let name = if self.for_panel { "model" } else { &self.model.name };
-        let shape = if self.has_short_names { "circle" } else { "ellipse" };
+        let shape =
+            if self.has_short_names && self.pinned.is_none() { "circle" } else { "ellipse" };
         let mut text = format!("digraph {} {{\n  rankdir=LR\n", string(&[name.into()]));
         if self.for_panel {
             text += "  bgcolor=transparent\n";
@@ -82,18 +119,22 @@ impl<'a> Graph<'a> {
             "  node [shape={shape}, fontname=Helvetica, fontsize=12, width=0.4, height=0.4, \
              margin=0.04]\n  edge [fontname=Helvetica, fontsize=11, arrowsize=0.7]\n"
         );
+        if let Some(pinned) = &self.pinned {
+            text += &format!("  layout=nop2\n  node [{}]\n", pinned.size());
+        }
         let shown = automaton.states().filter(|state| self.is_shown[state.index()]);
         // Graphviz ranks from the first nodes that it meets.
         for &state in automaton.initial().iter().filter(|state| self.is_shown[state.index()]) {
             let (node, start) = (node_id(state), format!("start{}", state.0));
             let (point, arrow) =
                 (self.tags(&start, "start"), self.tags(&format!("i{}", state.0), "start"));
-            text += &format!("  {start} [shape=none, label=\"\", width=0, height=0{point}]\n");
-            text += &format!("  {start} -> {node} [weight=10{arrow}]\n");
+            let [from, way] = self.pinned.as_ref().map(|it| it.start(state)).unwrap_or_default();
+            text +=
+                &format!("  {start} [shape=none, label=\"\", width=0, height=0{from}{point}]\n");
+            text += &format!("  {start} -> {node} [weight=10{way}{arrow}]\n");
         }
-        text.extend(shown.clone().map(|state| self.node(state)));
-        let arrows = shown.flat_map(|state| arrows_from(automaton, state));
-        text.extend(arrows.filter(|a| self.is_shown[a.target.index()]).map(|a| self.edge(&a)));
+        text.extend(shown.map(|state| self.node(state)));
+        text.extend(self.arrows.iter().map(|arrow| self.edge(arrow)));
         text + "}\n"
     }
 
@@ -120,25 +161,54 @@ impl<'a> Graph<'a> {
         if !self.for_panel && self.model.marked.binary_search(&state).is_ok() {
             add(", penwidth=2.2", "");
         }
-        let name = &self.model.states[state.index()];
-        let label = match name.char_indices().nth(LONGEST_NAME) {
-            Some((cut, _)) if self.for_panel => wrap(&format!("{}…", &name[..cut])),
-            _ => wrap(name),
-        };
+        let mut label = self.name(state);
+        if let Some(pinned) = &self.pinned {
+            (label, look) = (stacked(label), look + &pinned.state(state));
+        }
         let id = node_id(state);
         format!("  {id} [label={}{look}{}]\n", string(&label), self.tags(&id, &class))
     }
 
-    fn edge(&self, &Arrow { source, target, hidden, ref events }: &Arrow) -> String {
-        let named = if self.for_panel { events.len().min(MOST_EVENTS) } else { events.len() };
-        let mut label = caption(self.model, &events[..named]);
-        if named < events.len() {
-            label.push(format!("and {} more", events.len() - named));
+    fn name(&self, state: StateId) -> Vec<String> {
+        let name = &self.model.states[state.index()];
+        match name.char_indices().nth(LONGEST_NAME) {
+            Some((cut, _)) if self.for_panel => wrap(&format!("{}…", &name[..cut])),
+            _ => wrap(name),
         }
+    }
+
+    fn caption(&self, &Arrow { source, target, ref events, .. }: &Arrow) -> Vec<String> {
+        if let Some(captions) = self.captions {
+            return captions(source, events, target);
+        }
+        let named = if self.for_panel { events.len().min(MOST_EVENTS) } else { events.len() };
+        let mut lines = caption(self.model, &events[..named]);
+        if named < events.len() {
+            lines.push(format!("and {} more", events.len() - named));
+        }
+        lines
+    }
+
+    fn edge(&self, arrow: &Arrow) -> String {
+        let (&Arrow { source, target, hidden, .. }, mut label) = (arrow, self.caption(arrow));
         let (look, class) = if hidden { (", style=dashed", "hidden") } else { ("", "") };
+        let mut way = String::new();
+        if let Some(pinned) = &self.pinned {
+            let has = |ends| {
+                self.arrows
+                    .binary_search_by_key(&ends, |it| (it.source, it.target, it.hidden))
+                    .is_ok()
+            };
+            let lane = match hidden && has((source, target, false)) {
+                true => 3,
+                false => u8::from(has((target, source, false)) || has((target, source, true))),
+            };
+            label = stacked(label);
+            way = pinned.arrow(source, target, lane, &label);
+        }
         let tags = self.tags(&edge_id(source, target, hidden), class);
         let (source, target, label) = (node_id(source), node_id(target), string(&label));
-        format!("  {source} -> {target} [label={label}{look}{tags}]\n")
+        format!("  {source} -> {target} [label={label}{look}{way}{tags}]\n")
     }
 
     fn tags(&self, id: &str, class: &str) -> String {
@@ -148,23 +218,4 @@ impl<'a> Graph<'a> {
             _ => format!(", id=\"{id}\", class=\"{class}\""),
         }
     }
-}
-
-/// Graphviz resolves entities and escapes such as `\N` in labels, and limits a string's length.
-fn string(lines: &[String]) -> String {
-    let mut text = String::from('"');
-    let characters = lines.join("\n");
-    for (count, c) in characters.chars().enumerate() {
-        if count % 1000 == 999 {
-            text += "\" + \"";
-        }
-        match c {
-            '\n' => text += "\\n",
-            '"' => text += "\\\"",
-            '\\' => text += "\\\\",
-            '&' => text += "&amp;",
-            _ => text.push(printable(c)),
-        }
-    }
-    text + "\""
 }

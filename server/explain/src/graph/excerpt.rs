@@ -1,0 +1,97 @@
+//! The part of a large automaton that is drawn.
+
+use std::collections::VecDeque;
+
+use kso_automata::{Automaton, NamedAutomaton, StateId};
+use kso_formats::{Cell, lattice};
+use kso_model::Location;
+use kso_model::wording::count;
+use rustc_hash::FxHashSet;
+
+/// A picture with more than this is no longer read, and takes long to lay out.
+const WHOLE: Extent = Extent { states: 60, transitions: 240 };
+/// A grid takes no time, and stays clear.
+const WHOLE_GRID: Extent = Extent { states: 150, transitions: 900 };
+const EXCERPT: Extent = Extent { states: 24, transitions: 100 };
+
+struct Extent {
+    states: usize,
+    transitions: usize,
+}
+
+pub struct Graph {
+    pub dot: String,
+    /// Says so if only a part is drawn, and what else the picture cannot.
+    pub note: Option<String>,
+    /// By the id of a node or an edge.
+    pub places: Vec<(String, Location)>,
+}
+
+/// The states to draw, in order, and a note if they are not all. `centre` gives the states that
+/// must be among them, and what to call those.
+pub fn excerpt(
+    model: &NamedAutomaton,
+    centre: impl FnOnce() -> (Vec<StateId>, String),
+) -> (Vec<StateId>, Option<String>) {
+    let (automaton, cells) = (&model.automaton, lattice(&model.states));
+    let (total, whole) =
+        (automaton.state_count(), if cells.is_some() { WHOLE_GRID } else { WHOLE });
+    if total <= whole.states && automaton.transition_count() <= whole.transitions {
+        return (automaton.states().collect(), None);
+    }
+    let (centre, around) = centre();
+    let shown = cells.and_then(|cells| window(automaton, &cells, &centre));
+    let shown = shown.unwrap_or_else(|| neighbourhood(automaton, &centre));
+    let note = format!("Showing {} of {}, around {around}.", shown.len(), count(total, "state"));
+    let note = (shown.len() < total).then_some(note);
+    (shown, note)
+}
+
+/// The rectangle around `centre`, if that is small enough.
+fn window(automaton: &Automaton, cells: &[Cell], centre: &[StateId]) -> Option<Vec<StateId>> {
+    const MARGIN: i32 = 2;
+    let span = |axis: fn(&Cell) -> i32| {
+        let all = centre.iter().map(|state| axis(&cells[state.index()]));
+        Some(all.clone().min()? - MARGIN..=all.max()? + MARGIN)
+    };
+    let (columns, rows) = (span(|cell| cell.0)?, span(|cell| cell.1)?);
+    let is_within = |(column, row): Cell| columns.contains(&column) && rows.contains(&row);
+    let shown: Vec<_> =
+        automaton.states().filter(|state| is_within(cells[state.index()])).collect();
+    let transitions: usize = shown.iter().map(|&state| automaton.edges(state).len()).sum();
+    (shown.len() <= WHOLE_GRID.states && transitions <= WHOLE_GRID.transitions).then_some(shown)
+}
+
+/// `centre`, and its nearest states in either direction for as long as there is room.
+fn neighbourhood(automaton: &Automaton, centre: &[StateId]) -> Vec<StateId> {
+    let mut sources: Vec<_> = automaton.transitions().map(|t| (t.target, t.source)).collect();
+    sources.sort_unstable();
+    let neighbours = |state: StateId| {
+        let first = sources.partition_point(|&(target, _)| target < state);
+        let before = sources[first..].iter().take_while(move |&&(target, _)| target == state);
+        automaton
+            .edges(state)
+            .iter()
+            .map(|edge| edge.target)
+            .chain(before.map(|&(_, source)| source))
+    };
+    let mut shown: FxHashSet<StateId> = centre.iter().copied().collect();
+    let mut pending: VecDeque<StateId> = centre.iter().copied().collect();
+    let mut transitions = 0;
+    'grow: while let Some(state) = pending.pop_front() {
+        for next in neighbours(state) {
+            if shown.len() >= EXCERPT.states.max(centre.len() + 8)
+                || transitions >= EXCERPT.transitions
+            {
+                break 'grow;
+            }
+            if shown.insert(next) {
+                transitions += neighbours(next).filter(|other| shown.contains(other)).count();
+                pending.push_back(next);
+            }
+        }
+    }
+    let mut shown: Vec<_> = shown.into_iter().collect();
+    shown.sort_unstable();
+    shown
+}

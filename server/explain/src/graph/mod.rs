@@ -1,0 +1,128 @@
+//! The picture of a model, with the way from each of its parts back to the text.
+
+mod excerpt;
+mod focus;
+mod overview;
+mod written;
+
+use kso_automata::{Budget, StateId, Transition};
+use kso_formats::{Drawing, View, Viewed, edge_id, node_id, write_panel_dot};
+use kso_model::wording::show;
+use kso_model::{Analysis, Block, Flat, Location};
+use kso_syntax::Role;
+
+pub use self::excerpt::Graph;
+use self::excerpt::excerpt;
+pub use self::focus::Focus;
+use self::focus::{location_at, run_end};
+pub use self::overview::overview;
+pub use self::written::as_written;
+use crate::export::viewed;
+
+pub fn graph(
+    analysis: &Analysis,
+    block: &Block,
+    view: View,
+    focus: Focus,
+    budget: &Budget,
+) -> Result<Graph, String> {
+    let (flat, viewed) = viewed(block, view, budget)?;
+    let (shown, note) = excerpt(&viewed.model, || {
+        let (centre, around) = centre(analysis, block, flat, focus);
+        (in_view(&viewed, view, &centre), around)
+    });
+    Ok(Graph {
+        dot: write_panel_dot(&Drawing {
+            model: &viewed.model,
+            view,
+            shown: Some(&shown),
+            captions: None,
+        }),
+        note,
+        places: places(analysis, block, flat, (&viewed, view), &shown),
+    })
+}
+
+/// The model's states to draw first, and what to call them.
+fn centre(analysis: &Analysis, block: &Block, flat: Flat, focus: Focus) -> (Vec<StateId>, String) {
+    let cursor = match focus {
+        Focus::Cursor(cursor) => cursor,
+        Focus::Run(run, name) => return run_end(flat.follow(run), name),
+    };
+    let location = block.model.machine().and_then(|machine| location_at(analysis, machine, cursor));
+    match location.and_then(|location| first_at(flat, location)) {
+        Some(state) => (vec![state], show(&flat.name(state)).into_owned()),
+        None => (
+            flat.automaton.initial().iter().copied().take(1).collect(),
+            "the initial state".to_owned(),
+        ),
+    }
+}
+
+/// The first state of an automaton that has this location.
+fn first_at(flat: Flat, location: StateId) -> Option<StateId> {
+    flat.automaton.states().find(|&state| flat.model.location(0, &[state]) == location)
+}
+
+/// For each of the model's states, the first of the view's that stands for it.
+fn in_view(viewed: &Viewed, view: View, states: &[StateId]) -> Vec<StateId> {
+    if view == View::Model {
+        return states.to_vec();
+    }
+    let find = |state| viewed.origins.iter().position(|origins| origins.contains(state));
+    let found: Vec<_> = states.iter().filter_map(find).map(StateId::new).collect();
+    if found.is_empty() {
+        viewed.model.automaton.initial().iter().copied().take(1).collect()
+    } else {
+        found
+    }
+}
+
+fn places(
+    analysis: &Analysis,
+    block: &Block,
+    flat: Flat,
+    (viewed, view): (&Viewed, View),
+    shown: &[StateId],
+) -> Vec<(String, Location)> {
+    let origin = |state: StateId| viewed.origins[state.index()].first().copied();
+    let location =
+        |own| Some(block.model.machine()?.states[block.model.location(0, &[own]).index()].clone());
+    let names: Vec<_> = shown.iter().map(|&state| origin(state).and_then(location)).collect();
+    let wanted: Vec<&str> = names.iter().flatten().map(String::as_str).collect();
+    let defined = analysis.written(block).map(|written| written.definitions(Role::State, &wanted));
+    let mut places: Vec<_> = shown
+        .iter()
+        .zip(&names)
+        .map(|(&state, name)| {
+            let place =
+                defined.as_ref().zip(name.as_deref()).and_then(|(defined, name)| defined.get(name));
+            (node_id(state), place.cloned().unwrap_or_else(|| analysis.title(block)))
+        })
+        .collect();
+
+    // An edge of the observer stands for many transitions.
+    if view == View::Observer {
+        return places;
+    }
+    let drawn = &viewed.model.automaton;
+    let is_shown = |state| shown.binary_search(&state).is_ok();
+    let own = |t: Transition| {
+        let (source, target) = (origin(t.source)?, origin(t.target)?);
+        let event = block.model.events.find(&viewed.model.events[t.event.index()])?;
+        let id = edge_id(t.source, t.target, drawn.label(t.event).is_none());
+        Some((id, flat.tuple(source), kso_automata::EventId::new(event), flat.tuple(target)))
+    };
+    let edges: Vec<_> = drawn
+        .transitions()
+        .filter(|t| is_shown(t.source) && is_shown(t.target))
+        .filter_map(own)
+        .collect();
+    let steps = edges.iter().map(|(_, source, event, target)| (&source[..], *event, &target[..]));
+    for ((id, ..), moves) in edges.iter().zip(analysis.locate_steps(block, steps)) {
+        places.extend(
+            moves.into_iter().find_map(|local| local.location).map(|place| (id.clone(), place)),
+        );
+    }
+    places
+}

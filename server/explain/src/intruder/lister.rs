@@ -1,0 +1,176 @@
+//! Sets as sorted lists.
+
+use std::collections::VecDeque;
+
+use fixedbitset::FixedBitSet;
+use kso_automata::{Budget, Estimator, EventId, LabelId, Meter, Run, Secrecy, StateId, Stop};
+use kso_model::Flat;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Intruder, Layer};
+use crate::States;
+
+pub struct Lister<'a> {
+    flat: Flat<'a>,
+    estimator: Estimator<'a>,
+    met: FixedBitSet,
+    meter: Meter,
+}
+
+impl<'a> Lister<'a> {
+    pub fn new(flat: Flat<'a>, budget: &Budget) -> Self {
+        let met = FixedBitSet::with_capacity(flat.automaton.state_count());
+        Self { flat, estimator: Estimator::new(flat.automaton), met, meter: budget.meter() }
+    }
+
+    /// A shortest way through `layer` to a state that `exit` accepts: its last state, what `exit`
+    /// said of that, and its steps from last to first, each with its source.
+    fn cross<T>(
+        &mut self,
+        layer: &Layer<Vec<StateId>>,
+        exit: impl Fn(StateId) -> Option<T>,
+    ) -> Result<(StateId, T, Vec<(StateId, EventId)>), Stop> {
+        let automaton = self.flat.automaton;
+        let mut before: FxHashMap<_, _> = layer.entered.iter().map(|&it| (it, None)).collect();
+        let mut pending = VecDeque::from_iter(layer.entered.iter().copied());
+        loop {
+            let state = pending.pop_front().expect("each layer leads to the next");
+            if let Some(found) = exit(state) {
+                let steps = std::iter::successors(before[&state], |(source, _)| before[source]);
+                return Ok((state, found, steps.collect()));
+            }
+            self.meter.tick(8 + automaton.edges(state).len())?;
+            for edge in
+                automaton.edges(state).iter().filter(|it| automaton.label(it.event).is_none())
+            {
+                if layer.closed.binary_search(&edge.target).is_ok() {
+                    before.entry(edge.target).or_insert_with(|| {
+                        pending.push_back(edge.target);
+                        Some((state, edge.event))
+                    });
+                }
+            }
+        }
+    }
+}
+
+impl Intruder for Lister<'_> {
+    type Set = Vec<StateId>;
+
+    fn initial(&self) -> Self::Set {
+        self.flat.automaton.initial().to_vec()
+    }
+
+    fn is_empty(set: &Self::Set) -> bool {
+        set.is_empty()
+    }
+
+    fn keep(&mut self, set: &Self::Set) -> Result<(), Stop> {
+        self.meter.reserve(size_of_val(&set[..]))
+    }
+
+    fn close(&mut self, set: &Self::Set, nonsecret_only: bool) -> Result<Self::Set, Stop> {
+        let closed = self.estimator.close(set, nonsecret_only);
+        self.meter.tick(4 * closed.len() + 1).map(|()| closed)
+    }
+
+    fn enter(&mut self, closed: &Self::Set, label: LabelId) -> Result<Self::Set, Stop> {
+        Ok(self.estimator.enter(closed, label))
+    }
+
+    fn enter_each(&mut self, closed: &Self::Set) -> Result<Vec<(LabelId, Self::Set)>, Stop> {
+        self.meter.tick(8 * closed.len()).map(|()| self.estimator.enter_each(closed))
+    }
+
+    fn leading_to(
+        &mut self,
+        closed: &Self::Set,
+        label: Option<LabelId>,
+        later: &Self::Set,
+    ) -> Result<Self::Set, Stop> {
+        self.meter.tick(4 * closed.len())?;
+        let automaton = self.flat.automaton;
+        let mut hidden_sources = FxHashMap::<StateId, Vec<StateId>>::default();
+        let mut pending = if label.is_none() { later.clone() } else { Vec::new() };
+        for &state in closed {
+            for edge in automaton.edges(state) {
+                match automaton.label(edge.event) {
+                    None => hidden_sources.entry(edge.target).or_default().push(state),
+                    its if its == label && later.binary_search(&edge.target).is_ok() => {
+                        pending.push(state)
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        let mut leading = FxHashSet::default();
+        while let Some(state) = pending.pop() {
+            if leading.insert(state) {
+                pending.extend(hidden_sources.remove(&state).unwrap_or_default());
+            }
+        }
+        Ok(closed.iter().copied().filter(|state| leading.contains(state)).collect())
+    }
+
+    fn only(&mut self, secrecy: Secrecy, set: &Self::Set) -> Result<Self::Set, Stop> {
+        Ok(self.flat.only(secrecy, set))
+    }
+
+    fn without(&mut self, set: &Self::Set, others: &Self::Set) -> Result<Self::Set, Stop> {
+        Ok(set.iter().copied().filter(|state| others.binary_search(state).is_err()).collect())
+    }
+
+    fn unmet(&mut self, sets: &[Self::Set]) -> Result<Self::Set, Stop> {
+        let mut unmet = sets.concat();
+        unmet.retain(|state| !self.met.put(state.index()));
+        unmet.sort_unstable();
+        Ok(unmet)
+    }
+
+    fn cheapest(
+        &mut self,
+        set: &Self::Set,
+        cost: impl Fn(usize, StateId) -> u32,
+    ) -> Result<Self::Set, Stop> {
+        let (flat, mut costs) = (self.flat, Vec::<u32>::new());
+        for &state in set {
+            self.meter.tick(4 * flat.model.width())?;
+            costs.push(
+                (0..flat.model.width()).map(|at| cost(at, flat.component_state(state, at))).sum(),
+            );
+        }
+        let least = costs.iter().min();
+        Ok(set.iter().zip(&costs).filter(|it| Some(it.1) == least).map(|it| *it.0).collect())
+    }
+
+    fn run(&mut self, layers: &[Layer<Self::Set>], ends: &Self::Set) -> Result<Run, Stop> {
+        let automaton = self.flat.automaton;
+        let (mut states, mut events, mut after_moment) = (Vec::new(), Vec::new(), None);
+        for (at, layer) in layers.iter().enumerate().rev() {
+            let goal = layers.get(at + 1).map(|later| later.label).zip(states.last().copied());
+            let (last, event, steps) = self.cross(layer, |state| match goal {
+                None => ends.binary_search(&state).is_ok().then_some(None),
+                Some((None, goal)) => (state == goal).then_some(None),
+                Some((label, goal)) => {
+                    let mut edges = automaton.edges(state).iter();
+                    let edge =
+                        edges.find(|it| it.target == goal && automaton.label(it.event) == label);
+                    edge.map(|edge| Some(edge.event))
+                }
+            })?;
+            states.extend((goal.is_none() || event.is_some()).then_some(last));
+            events.extend(event);
+            states.extend(steps.iter().map(|step| step.0));
+            events.extend(steps.iter().map(|step| step.1));
+            after_moment = after_moment.or(layer.label.is_none().then_some(events.len()));
+        }
+        events.reverse();
+        let states = states.into_iter().rev().map(|state| self.flat.tuple(state)).collect();
+        Ok(Run { states, secret_at: events.len() - after_moment.unwrap_or_default(), events })
+    }
+
+    fn describe(&mut self, set: &Self::Set) -> Result<States, Stop> {
+        self.meter.tick(4 * set.len() * self.flat.model.width())?;
+        Ok(States::of(self.flat, set))
+    }
+}

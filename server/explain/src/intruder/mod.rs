@@ -1,0 +1,115 @@
+//! Follows an observation with sets of states: listed, or as decision diagrams where they are too many.
+
+mod diagrams;
+mod lister;
+
+use kso_automata::{Budget, LabelId, Run, Secrecy, StateId, Stop};
+use kso_model::{Flat, Model};
+use kso_symbolic::Space;
+
+pub use self::diagrams::Diagrams;
+pub use self::lister::Lister;
+use crate::States;
+
+/// A product that fits in this is listed, so that its states can be found in the picture.
+const PRODUCT_BYTES: usize = 48 << 20;
+
+/// Where some runs are between two observed events.
+#[derive(Clone)]
+pub struct Layer<Set> {
+    /// What leads here from the layer before. `None` if this one goes on from a part of that.
+    pub label: Option<LabelId>,
+    pub entered: Set,
+    /// What hidden events lead to from there.
+    pub closed: Set,
+}
+
+pub trait Intruder {
+    type Set: Clone;
+
+    fn initial(&self) -> Self::Set;
+
+    fn is_empty(set: &Self::Set) -> bool;
+
+    /// The unobservable reach. With `nonsecret_only`, of runs that visit no other state.
+    fn close(&mut self, set: &Self::Set, nonsecret_only: bool) -> Result<Self::Set, Stop>;
+
+    /// Pays for keeping a set.
+    fn keep(&mut self, _: &Self::Set) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// The states that one event with this label enters. Not closed itself.
+    fn enter(&mut self, closed: &Self::Set, label: LabelId) -> Result<Self::Set, Stop>;
+
+    /// [`Intruder::enter`] for each label that can be seen next, in order.
+    fn enter_each(&mut self, closed: &Self::Set) -> Result<Vec<(LabelId, Self::Set)>, Stop>;
+
+    /// The states of `closed` from which hidden events, and then the label if any, lead into `later`.
+    fn leading_to(
+        &mut self,
+        closed: &Self::Set,
+        label: Option<LabelId>,
+        later: &Self::Set,
+    ) -> Result<Self::Set, Stop>;
+
+    fn only(&mut self, secrecy: Secrecy, set: &Self::Set) -> Result<Self::Set, Stop>;
+
+    fn without(&mut self, set: &Self::Set, others: &Self::Set) -> Result<Self::Set, Stop>;
+
+    /// The states of these sets that no earlier call has returned.
+    fn unmet(&mut self, sets: &[Self::Set]) -> Result<Self::Set, Stop>;
+
+    /// The states whose components cost the least in all.
+    fn cheapest(
+        &mut self,
+        set: &Self::Set,
+        cost: impl Fn(usize, StateId) -> u32,
+    ) -> Result<Self::Set, Stop>;
+
+    /// A run through all `layers` into `ends`, which lie in the last. Its `secret_at` is where the
+    /// last layer without a label begins.
+    fn run(&mut self, layers: &[Layer<Self::Set>], ends: &Self::Set) -> Result<Run, Stop>;
+
+    fn describe(&mut self, set: &Self::Set) -> Result<States, Stop>;
+
+    fn next(&mut self, closed: &Self::Set) -> Result<Vec<LabelId>, Stop> {
+        Ok(self.enter_each(closed)?.into_iter().map(|(label, _)| label).collect())
+    }
+
+    fn only_initial(&mut self, set: &Self::Set) -> Result<Self::Set, Stop> {
+        let others = self.without(set, &self.initial())?;
+        self.without(set, &others)
+    }
+
+    /// A layer for `from`, and one for each label as long as some state is left.
+    fn follow(
+        &mut self,
+        from: Self::Set,
+        labels: &[LabelId],
+        nonsecret_only: bool,
+    ) -> Result<Vec<Layer<Self::Set>>, Stop> {
+        let (mut layers, mut entered, mut label) = (Vec::new(), from, None);
+        loop {
+            if nonsecret_only {
+                entered = self.only(Secrecy::Nonsecret, &entered)?;
+            }
+            if Self::is_empty(&entered) {
+                return Ok(layers);
+            }
+            let closed = self.close(&entered, nonsecret_only)?;
+            self.keep(&entered).and(self.keep(&closed))?;
+            let next = labels.get(layers.len()).copied();
+            let after = next.map(|next| self.enter(&closed, next)).transpose()?;
+            layers.push(Layer { label, entered, closed });
+            let Some(after) = after else { return Ok(layers) };
+            (entered, label) = (after, next);
+        }
+    }
+}
+
+/// The model as one automaton, if it is small enough for that or too wide for a diagram.
+pub fn flat_if_best<'a>(model: &'a Model, budget: &Budget) -> Result<Flat<'a>, Stop> {
+    let is_too_wide = model.system().is_some_and(|system| !Space::fits(system));
+    model.flat(&budget.clone().sparing(if is_too_wide { usize::MAX } else { PRODUCT_BYTES }))
+}

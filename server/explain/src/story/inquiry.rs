@@ -1,0 +1,138 @@
+//! What the intruder makes of a run: the estimates, the innocent explanations, and the best of those.
+
+use kso_automata::{Run, Secrecy, StateId, Stop};
+use kso_model::{Aspect, Model};
+use kso_verify::Notion;
+
+use super::plot::Plot;
+use crate::States;
+use crate::facts::code;
+use crate::intruder::{Intruder, Layer};
+
+/// Holds as much as the budget allowed.
+#[derive(Default)]
+pub struct Inquiry {
+    pub estimates: Vec<States>,
+    /// From the cut on.
+    pub innocents: Vec<States>,
+    /// The states at the cut that fit all that was seen.
+    pub hindsight: Option<States>,
+    pub twin: Option<Twin>,
+    pub is_complete: bool,
+}
+
+/// An innocent run that shows as much of the observation as any does.
+pub struct Twin {
+    pub run: Run,
+    /// How many labels it shows.
+    pub steps: usize,
+    /// Whether it cannot show the next at all, rather than only through the secret.
+    pub is_stuck: bool,
+}
+
+impl Inquiry {
+    pub fn make<I: Intruder>(
+        &mut self,
+        intruder: &mut I,
+        model: &Model,
+        plot: &Plot,
+    ) -> Result<(), Stop> {
+        let Plot { notion, ref observation, cut, .. } = *plot;
+        let all = intruder.follow(intruder.initial(), observation, false)?;
+        let described = all.iter().map(|layer| intruder.describe(&layer.closed));
+        self.estimates = described.collect::<Result<_, _>>()?;
+
+        let from = if notion == Notion::Weak { &all[cut].closed } else { &all[cut].entered };
+        let from = intruder.only(Secrecy::Nonsecret, from)?;
+        let innocent = intruder.follow(from, &observation[cut..], notion == Notion::Strong)?;
+        let nothing = intruder.without(&all[0].entered, &all[0].entered)?;
+        let described = (0..all.len() - cut).map(|at| match innocent.get(at) {
+            // At the moment in question, a hidden step from a nonsecret state may not be innocent.
+            Some(layer) if at == 0 && notion != Notion::Strong => intruder.describe(&layer.entered),
+            layer => intruder.describe(layer.map_or(&nothing, |layer| &layer.closed)),
+        });
+        self.innocents = described.collect::<Result<_, _>>()?;
+
+        if notion != Notion::Strong && model.is_compound() {
+            let mut hindsight = all[observation.len()].closed.clone();
+            for at in (cut..observation.len()).rev() {
+                hindsight =
+                    intruder.leading_to(&all[at].closed, Some(observation[at]), &hindsight)?;
+            }
+            if notion == Notion::Initial {
+                hindsight = intruder.only_initial(&hindsight)?;
+            }
+            self.hindsight = Some(intruder.describe(&hindsight)?);
+        }
+        self.twin = twin(intruder, model, plot, &all, innocent)?;
+        self.is_complete = true;
+        Ok(())
+    }
+}
+
+/// Of the innocent runs that last longest, one that ends as like the real run as any. It keeps out
+/// of the secret altogether if it can, and ends where it can go no further if it can.
+fn twin<I: Intruder>(
+    intruder: &mut I,
+    model: &Model,
+    plot: &Plot,
+    all: &[Layer<I::Set>],
+    innocent: Vec<Layer<I::Set>>,
+) -> Result<Option<Twin>, Stop> {
+    let Some((steps, layers)) = longest(intruder, plot, all, innocent)? else { return Ok(None) };
+    let spotless = intruder.follow(intruder.initial(), &plot.observation[..steps], true)?;
+    let mut candidates = Vec::new();
+    if let Some(last) = spotless.get(steps) {
+        candidates.push((&spotless, last.closed.clone()));
+    }
+    let last = &layers[layers.len() - 1];
+    let is_moment = last.label.is_none() && plot.notion == Notion::Weak;
+    let ends = if is_moment { &last.entered } else { &last.closed };
+    candidates
+        .extend([(&layers, intruder.only(Secrecy::Nonsecret, ends)?), (&layers, ends.clone())]);
+
+    let mut choices = Vec::new();
+    if let Some(later) = all.get(steps + 1) {
+        let going_on = intruder.leading_to(&all[steps].closed, later.label, &later.entered)?;
+        for (layers, ends) in &candidates {
+            choices.push((*layers, intruder.without(ends, &going_on)?, true));
+        }
+    }
+    choices.extend(candidates.into_iter().map(|(layers, ends)| (layers, ends, false)));
+    let Some((layers, ends, is_stuck)) = choices.into_iter().find(|it| !I::is_empty(&it.1)) else {
+        return Ok(None);
+    };
+    let (aspects, real) = (model.aspects(), end_of_step(model, &plot.run, steps));
+    let mut by_component = vec![Vec::<&Aspect>::new(); model.width()];
+    aspects.iter().for_each(|aspect| by_component[aspect.component].push(aspect));
+    let ends = intruder.cheapest(&ends, |component, state| {
+        let own = by_component.get(component).into_iter().flatten();
+        own.filter(|aspect| aspect.code(state) != code(aspect, real)).count() as u32
+    })?;
+    Ok(Some(Twin { run: intruder.run(layers, &ends)?, steps, is_stuck }))
+}
+
+type Layers<I> = Vec<Layer<<I as Intruder>::Set>>;
+
+/// How many labels innocent runs show, and their layers. Before the cut, a run is innocent so far if
+/// it ends in a nonsecret state.
+fn longest<I: Intruder>(
+    intruder: &mut I,
+    plot: &Plot,
+    all: &[Layer<I::Set>],
+    mut innocent: Layers<I>,
+) -> Result<Option<(usize, Layers<I>)>, Stop> {
+    let mut cut = plot.cut;
+    while innocent.is_empty() {
+        let Some(earlier) = cut.checked_sub(1) else { return Ok(None) };
+        let nonsecret = intruder.only(Secrecy::Nonsecret, &all[earlier].closed)?;
+        (cut, innocent) = (earlier, intruder.follow(nonsecret, &[], true)?);
+    }
+    Ok(Some((cut + innocent.len() - 1, [&all[..=cut], &innocent].concat())))
+}
+
+/// Where a run is just before it shows one more label than `steps`.
+pub fn end_of_step<'a>(model: &Model, run: &'a Run, steps: usize) -> &'a [StateId] {
+    let mut observed = (0..run.events.len()).filter(|&at| model.label(run.events[at]).is_some());
+    &run.states[observed.nth(steps).unwrap_or(run.events.len())]
+}

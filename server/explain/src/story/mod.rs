@@ -1,0 +1,246 @@
+//! A run into the secret beside its innocent twin: what happens, what is seen, and what is known.
+
+mod inquiry;
+mod passage;
+mod plot;
+mod teller;
+
+use kso_automata::{Budget, Limits, Run, Stop};
+use kso_model::wording::show;
+use kso_model::{Analysis, Block, Check, Flat, Model};
+use kso_verify::{Notion, Witness};
+use serde::Serialize;
+
+use self::inquiry::Inquiry;
+use self::passage::Narrator;
+pub use self::passage::{Move, Passage};
+use self::plot::Plot;
+use self::teller::Teller;
+use crate::States;
+use crate::facts::{Fact, Facts};
+use crate::intruder::{Diagrams, Intruder, Lister, flat_if_best};
+use crate::observe::find_labels;
+use crate::phrase::particulars;
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Story {
+    pub model: String,
+    pub property: String,
+    /// The secret and the indices of the check, if it has its own.
+    pub particulars: String,
+    /// Whether it shows why the check holds, rather than a leak.
+    pub holds: bool,
+    pub observation: Vec<String>,
+    pub delay: usize,
+    pub minimal: bool,
+    pub components: Vec<String>,
+    /// The shared variables, which are numbered on from the components.
+    pub variables: Vec<String>,
+    /// The numbers of those that the secret speaks of, the most telling first.
+    pub of_secret: Vec<usize>,
+    pub innocent_title: &'static str,
+    pub conclusion: String,
+    pub twin: TwinEnd,
+    /// Where it holds: the labels that the real run can show next.
+    pub next: Vec<String>,
+    /// The start, and then one for each observed event.
+    pub steps: Vec<Step>,
+    #[serde(skip)]
+    pub run: Run,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct TwinEnd {
+    /// The step that it cannot take.
+    pub fails_at: Option<usize>,
+    pub sentence: String,
+    #[serde(skip)]
+    pub run: Option<Run>,
+}
+
+#[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Step {
+    pub sees: Option<String>,
+    #[serde(flatten)]
+    pub real: Passage,
+    /// While it lasts.
+    pub twin: Option<Passage>,
+    pub visits_secret: bool,
+    /// `None` if the model is too large to follow.
+    pub estimate: Option<States>,
+    /// Also `None` before the steps that the leak is about.
+    pub innocent: Option<States>,
+    /// Where states have several parts: what the estimate says that the one before did not.
+    pub known: Vec<Fact>,
+    pub sentence: String,
+}
+
+impl Step {
+    /// Whether the twin does here just what the real run does.
+    pub fn is_mirrored(&self) -> bool {
+        let told = |passage: &Passage| {
+            let moves = passage.moves.iter().map(|it| it.text.clone());
+            moves.chain(passage.start.iter().map(|start| start.text.clone())).collect::<Vec<_>>()
+        };
+        let is_alike = |twin: &Passage| !twin.locations.is_empty() || twin.state == self.real.state;
+        self.twin.as_ref().is_some_and(|twin| is_alike(twin) && told(twin) == told(&self.real))
+    }
+}
+
+/// The story of a leak. The estimates and the twin are left out if they do not fit in `budget`.
+pub fn story(
+    analysis: &Analysis,
+    block: &Block,
+    check: &Check,
+    witness: &Witness,
+    budget: &Budget,
+) -> Story {
+    let (model, plot, mut inquiry) =
+        (&block.model, Plot::of_leak(check.notion(), witness), Inquiry::default());
+    let flat = flat_if_best(model, budget).ok();
+    let _ = match flat {
+        Some(flat) => inquiry.make(&mut Lister::new(flat, budget), model, &plot),
+        None => Diagrams::new(model, budget).and_then(|mut it| inquiry.make(&mut it, model, &plot)),
+    };
+    Story { minimal: witness.minimal, ..tell(analysis, block, check, flat, plot, inquiry, false) }
+}
+
+/// For a check that is known to hold: a run into the secret with its twin. It shows `seen`, or else
+/// takes a shortest way.
+pub fn cover_story(
+    analysis: &Analysis,
+    block: &Block,
+    check: &Check,
+    seen: Option<&[String]>,
+    limits: Limits,
+    budget: &Budget,
+) -> Result<Story, String> {
+    fn investigate(
+        mut intruder: impl Intruder,
+        model: &Model,
+        check: &Check,
+        seen: Option<&[kso_automata::LabelId]>,
+    ) -> Result<Result<(Plot, Inquiry), String>, Stop> {
+        let (mut inquiry, plot) =
+            (Inquiry::default(), Plot::of_cover(&mut intruder, model, check, seen)?);
+        if let Ok(plot) = &plot {
+            inquiry.make(&mut intruder, model, plot)?;
+        }
+        Ok(plot.map(|plot| (plot, inquiry)))
+    }
+
+    block.verifiable()?;
+    let model = &block.model;
+    let labels = seen.map(|seen| match find_labels(model, seen) {
+        (labels, None) => Ok(labels),
+        (_, Some(problem)) => Err(problem),
+    });
+    let (labels, flat) = (labels.transpose()?, flat_if_best(model, budget).ok());
+    let found = match flat {
+        Some(flat) => investigate(Lister::new(flat, budget), model, check, labels.as_deref()),
+        None => Diagrams::new(model, budget)
+            .and_then(|it| investigate(it, model, check, labels.as_deref())),
+    };
+    let too_large = |stop| {
+        format!("{} is too large to show a twin: {}", show(&model.name), limits.explain(stop))
+    };
+    let (plot, mut inquiry) = found.map_err(too_large)??;
+    if !plot.has_secret {
+        (inquiry.twin, inquiry.innocents) = (None, Vec::new());
+    }
+    Ok(tell(analysis, block, check, flat, plot, inquiry, true))
+}
+
+fn tell(
+    analysis: &Analysis,
+    block: &Block,
+    check: &Check,
+    flat: Option<Flat>,
+    plot: Plot,
+    inquiry: Inquiry,
+    holds: bool,
+) -> Story {
+    let model = &block.model;
+    let narrator = Narrator { analysis, block, flat, facts: Facts::new(model) };
+    let teller = Teller { model, facts: &narrator.facts, plot: &plot, inquiry: &inquiry };
+    let steps = steps(&narrator, &teller);
+    let fails_at = inquiry.twin.as_ref().map(|twin| twin.steps + 1).filter(|&at| at < steps.len());
+    let roles = fails_at.iter().flat_map(|&at| &steps[at].real.moves[0].roles);
+    let involved: Vec<_> = roles.map(|role| role.component).collect();
+    let names = |labels| model.label_names(labels).into_iter().map(str::to_owned).collect();
+    let components: Vec<_> = model.components().iter().map(|part| part.name.clone()).collect();
+    let mut shared: Vec<_> = narrator
+        .facts
+        .aspects
+        .iter()
+        .filter(|it| model.is_system() && it.component >= components.len())
+        .collect();
+    shared.sort_by_key(|aspect| aspect.component);
+    Story {
+        model: model.name.clone(),
+        property: check.noun(),
+        particulars: particulars(check).trim_start().to_owned(),
+        holds,
+        observation: names(&plot.observation),
+        delay: plot.observation.len() - plot.cut,
+        minimal: true,
+        components,
+        variables: shared.into_iter().map(|aspect| aspect.name.clone()).collect(),
+        of_secret: of_secret(&narrator.facts, &steps),
+        innocent_title: match check.notion() {
+            Notion::Weak => "Innocent at that moment",
+            Notion::Strong => "Innocent ever since",
+            Notion::Initial => "Innocent from the start",
+        },
+        conclusion: if holds {
+            teller.conclusion_of_cover(check)
+        } else {
+            teller.conclusion_of_leak()
+        },
+        twin: TwinEnd {
+            fails_at,
+            sentence: if plot.has_secret { teller.of_twin(&involved) } else { String::new() },
+            run: inquiry.twin.as_ref().map(|twin| twin.run.clone()),
+        },
+        next: names(&plot.next),
+        steps,
+        run: plot.run.clone(),
+    }
+}
+
+fn steps(narrator: &Narrator, teller: &Teller) -> Vec<Step> {
+    let Teller { model, plot, inquiry, facts } = teller;
+    let entry = plot.has_secret.then(|| model.secret_entry(&plot.run));
+    let visit = plot.has_secret.then(|| plot.step_of_secret(model));
+    let mut twin = inquiry.twin.iter().flat_map(|twin| narrator.passages(&twin.run, None));
+    let step = |(at, real): (usize, Passage)| {
+        let (before, estimate) = (at.checked_sub(1), inquiry.estimates.get(at));
+        let known = estimate.map(|now| facts.learnt(before.map(|at| &inquiry.estimates[at]), now));
+        let known = known.unwrap_or_default();
+        Step {
+            sees: before.map(|at| model.labels[plot.observation[at].index()].clone()),
+            twin: twin.next(),
+            visits_secret: visit == Some(at),
+            estimate: estimate.cloned(),
+            innocent: at.checked_sub(plot.cut).and_then(|at| inquiry.innocents.get(at)).cloned(),
+            sentence: teller.sentence(at, &real, &known),
+            known,
+            real,
+        }
+    };
+    narrator.passages(&plot.run, entry).into_iter().enumerate().map(step).collect()
+}
+
+/// First those that take part in the move into the secret.
+fn of_secret(facts: &Facts, steps: &[Step]) -> Vec<usize> {
+    let moves = steps.iter().flat_map(|step| &step.real.moves).filter(|it| it.into_secret);
+    let moving: Vec<_> = moves.flat_map(|it| &it.roles).map(|role| role.component).collect();
+    let mut all: Vec<_> =
+        facts.aspects.iter().filter(|it| it.is_of_secret).map(|it| it.component).collect();
+    all.sort_by_key(|component| (!moving.contains(component), *component));
+    all.dedup();
+    all
+}

@@ -1,0 +1,186 @@
+//! The sentences of a story.
+
+use kso_model::wording::{count, show};
+use kso_model::{Check, Model};
+use kso_verify::Notion;
+
+use super::inquiry::{Inquiry, Twin, end_of_step};
+use super::passage::Passage;
+use super::plot::Plot;
+use crate::States;
+use crate::facts::{Fact, Facts, in_a_line};
+use crate::phrase::revealed_kind;
+
+/// How many states a sentence names.
+const NAMED: usize = 4;
+
+pub struct Teller<'a> {
+    pub model: &'a Model,
+    pub facts: &'a Facts<'a>,
+    pub plot: &'a Plot,
+    pub inquiry: &'a Inquiry,
+}
+
+impl Teller<'_> {
+    /// What is seen at a step.
+    fn seen(&self, step: usize) -> Option<String> {
+        let label = self.plot.observation.get(step.checked_sub(1)?)?;
+        Some(show(&self.model.labels[label.index()]).into_owned())
+    }
+
+    fn innocent(&self, step: usize) -> Option<&States> {
+        self.inquiry.innocents.get(step.checked_sub(self.plot.cut)?)
+    }
+
+    pub fn sentence(&self, step: usize, real: &Passage, known: &[Fact]) -> String {
+        let lead =
+            self.seen(step).map_or("At the start".to_owned(), |seen| format!("After {seen}"));
+        let knows = match (self.inquiry.estimates.get(step), self.model.is_compound()) {
+            (None, false) => format!("the system is in {}", show(&real.state.name)),
+            (None, true) => "there are too many states to say what the intruder knows".to_owned(),
+            (Some(estimate), false) if estimate.states.len() == 1 => {
+                format!("the intruder knows that the system is in {}", estimate.list(1))
+            }
+            (Some(estimate), false) => format!("the system may be in {}", estimate.list(NAMED)),
+            (Some(_), true) if known.is_empty() => {
+                "the intruder knows as much of each part as before".to_owned()
+            }
+            (Some(_), true) => format!("the intruder knows that {}", in_a_line(known)),
+        };
+        let rest = self.doubt(step).map(|rest| format!(" {rest}")).unwrap_or_default();
+        format!("{lead}, {knows}.{rest}")
+    }
+
+    /// How the innocent explanations fare.
+    fn doubt(&self, step: usize) -> Option<String> {
+        let (innocent, notion) =
+            (self.innocent(step).filter(|_| self.plot.has_secret)?, self.plot.notion);
+        let before = step.checked_sub(1).and_then(|step| self.innocent(step));
+        let (alive, is_compound) = (innocent.list(NAMED), self.model.is_compound());
+        Some(match (innocent.is_empty(), before.zip(self.seen(step)), notion) {
+            (true, Some((before, _)), _) if before.is_empty() => return None,
+            (true, Some(_), _) if is_compound => {
+                "The last innocent explanation is gone.".to_owned()
+            }
+            (true, Some((before, seen)), _) => format!(
+                "From {}, {seen} is impossible{}: the last innocent explanation is gone.",
+                before.list(NAMED),
+                if notion == Notion::Strong { " or enters a secret" } else { "" }
+            ),
+            (true, None, Notion::Weak) => "No nonsecret state fits what was seen.".to_owned(),
+            (true, None, Notion::Strong) => {
+                "Every way there passes through a secret state.".to_owned()
+            }
+            (true, None, Notion::Initial) => "No initial state is nonsecret.".to_owned(),
+            (false, None, _) if is_compound => {
+                "For now there is an innocent explanation.".to_owned()
+            }
+            _ if is_compound => return None,
+            (_, None, Notion::Weak) => {
+                format!("For now the secret is safe, as {alive} would be innocent.")
+            }
+            (_, None, Notion::Initial) => format!("A start in {alive} would be innocent."),
+            (_, _, Notion::Strong) => format!("A run that avoids the secrets may be in {alive}."),
+            (_, Some(_), _) => format!("An innocent explanation is still alive in {alive}."),
+        })
+    }
+
+    /// How the twin ends. `involved` are the components of the real move that it cannot follow.
+    pub fn of_twin(&self, involved: &[usize]) -> String {
+        let Some(Twin { run, steps, is_stuck }) = &self.inquiry.twin else {
+            return match self.inquiry.is_complete {
+                true => "There is no twin: no run is innocent even at the start.".to_owned(),
+                false => "There are too many states to find a twin.".to_owned(),
+            };
+        };
+        let (model, end) = (self.model, &run.states[run.events.len()]);
+        let fate = match self.seen(steps + 1) {
+            None => "shows all that the real run does".to_owned(),
+            Some(seen) if *is_stuck => format!("cannot show {seen}"),
+            Some(seen) if model.neutral_state().is_some() => {
+                format!("can show {seen} only by leaving the nonsecret states")
+            }
+            Some(seen) => format!("can show {seen} only by entering the secret"),
+        };
+        if !model.is_compound() {
+            return format!("The twin ends in {}, and {fate}.", show(&model.state_name(end)));
+        }
+        match &self.facts.differences(end, end_of_step(model, &self.plot.run, *steps), involved)[..]
+        {
+            "" if *steps == self.plot.observation.len() => format!("The twin {fate}."),
+            "" => format!("The twin ends where the real run is then, and {fate}."),
+            differences => format!("The twin {fate}. At its end, {differences}."),
+        }
+    }
+
+    pub fn conclusion_of_leak(&self) -> String {
+        let Plot { notion, cut, ref run, .. } = *self.plot;
+        let steps = self.plot.observation.len();
+        let seen = match self.seen(steps) {
+            Some(last) if steps > 1 => format!("With the last event, {last},"),
+            Some(last) => format!("On seeing {last},"),
+            None => "Before any event,".to_owned(),
+        };
+        let has_neutral = self.model.neutral_state().is_some();
+        let (kind, ago) = (revealed_kind(has_neutral), count(steps - cut, "observed step"));
+        let knows = match (notion, steps - cut) {
+            (Notion::Weak, 0) => format!("is in {kind}"),
+            (Notion::Weak, _) => format!("was in {kind} {ago} ago, at step {cut}"),
+            (Notion::Strong, 0) if steps == 0 => "has been in a secret state".to_owned(),
+            (Notion::Strong, 0) => "has been in a secret state since that event".to_owned(),
+            (Notion::Strong, _) => format!("was in a secret state at step {cut} or later"),
+            (Notion::Initial, _) => format!("started in {kind}"),
+        };
+        let here = format!(" (in this run: {})", self.model.secret_of(&run.states[run.secret_at]));
+        let which = match self.inquiry.hindsight.as_ref().and_then(|it| self.facts.certain(it)) {
+            _ if has_neutral || !self.model.is_compound() => here,
+            Some(facts) => format!(", where {facts}"),
+            None => format!(", where {}{here}", self.facts.condition()),
+        };
+        format!("{seen} the intruder is sure that the system {knows}{which}.")
+    }
+
+    pub fn conclusion_of_cover(&self, check: &Check) -> String {
+        let Plot { notion, cut, has_secret, ref run, .. } = *self.plot;
+        if !has_secret {
+            let verb = if notion == Notion::Initial { "starts in" } else { "visits" };
+            return format!(
+                "No run with this observation {verb} the secret, so there is nothing to hide."
+            );
+        }
+        let (steps, secret) =
+            (self.plot.observation.len(), self.model.secret_of(&run.states[run.secret_at]));
+        let step = self.plot.step_of_secret(self.model);
+        let (real, innocent) = match notion {
+            Notion::Initial => (
+                format!("starts in the secret ({secret})"),
+                "starts in a nonsecret state".to_owned(),
+            ),
+            _ => (
+                format!("is in the secret at step {step} ({secret})"),
+                match notion {
+                    Notion::Strong if cut == 0 => "is never in the secret".to_owned(),
+                    Notion::Strong => format!("keeps out of the secret from step {cut} on"),
+                    _ => "is in a nonsecret state then".to_owned(),
+                },
+            ),
+        };
+        let ago = steps - step;
+        let rest = match &self.inquiry.twin {
+            Some(twin) if twin.steps == steps => {
+                format!("The twin looks the same and {innocent}, so the intruder cannot be sure.")
+            }
+            _ if self.inquiry.is_complete && ago as u64 > check.k() => format!(
+                "The intruder can be sure of that by now, but it is {} ago, and the check asks about {}.",
+                count(ago, "step"),
+                if check.k() == 0 {
+                    "the present".to_owned()
+                } else {
+                    format!("the last {}", check.k())
+                }
+            ),
+            _ => "No twin was found within the budget.".to_owned(),
+        };
+        format!("The real run {real}. {rest}")
+    }
+}

@@ -1,0 +1,193 @@
+//! What a state consists of, and what follows from knowing a little of each part.
+
+use std::borrow::Cow;
+
+use kso_automata::{Plant, StateId};
+use rustc_hash::FxHashMap;
+
+use super::Model;
+use crate::logic::{Place, Slot, Term, Valuation};
+use crate::wording::show;
+
+/// The most combinations of values on which a condition is tried.
+const MOST_CASES: usize = 4096;
+
+/// The location of one automaton, or one variable.
+pub struct Aspect<'a> {
+    model: &'a Model,
+    /// The component of the plant whose states hold it.
+    pub component: usize,
+    place: Option<Place>,
+    /// `Lock`, `Lock.tries` or `tries`. Empty for the location of an automaton that runs alone.
+    pub name: String,
+    pub is_of_secret: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Key {
+    Location(usize),
+    Variable(Slot),
+}
+
+impl Key {
+    fn all_in(term: &Term) -> Vec<Self> {
+        let key = |leaf: &Term| match leaf {
+            Term::In { part, .. } => Some(Self::Location(*part)),
+            Term::Read(place) => Some(Self::Variable(place.slot)),
+            _ => None,
+        };
+        let mut keys: Vec<_> = term.leaves().into_iter().filter_map(key).collect();
+        keys.sort_unstable();
+        keys.dedup();
+        keys
+    }
+}
+
+impl Aspect<'_> {
+    fn key(&self) -> Key {
+        self.place.as_ref().map_or(Key::Location(self.component), |it| Key::Variable(it.slot))
+    }
+
+    pub fn is_location(&self) -> bool {
+        self.place.is_none()
+    }
+
+    /// Its name within its automaton, if it is a variable.
+    pub fn variable(&self) -> Option<&str> {
+        Some(&self.place.as_ref()?.variable.name)
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.place.as_ref().is_some_and(|it| matches!(*it.variable.domain, crate::Domain::Range(_)))
+    }
+
+    /// In this state of its component.
+    pub fn code(&self, state: StateId) -> i64 {
+        match &self.place {
+            None => self.model.space.location(self.component, state).0.into(),
+            Some(place) => self.model.space.code(place.slot, state).unwrap_or_default(),
+        }
+    }
+
+    /// Whether runs may start with different codes.
+    pub fn varies_at_start(&self) -> bool {
+        let initial = match &self.model.secret.plant {
+            Plant::Automaton(automaton) => automaton.initial(),
+            Plant::System(system) => system.components[self.component].automaton.initial(),
+        };
+        initial.windows(2).any(|pair| self.code(pair[0]) != self.code(pair[1]))
+    }
+
+    /// All that it can have.
+    pub fn codes(&self) -> std::ops::RangeInclusive<i64> {
+        match &self.place {
+            None => 0..=self.model.locations_of(self.component).len() as i64 - 1,
+            Some(place) => place.variable.domain.codes(),
+        }
+    }
+
+    pub fn word(&self, code: i64) -> Cow<'_, str> {
+        match &self.place {
+            None => show(&self.model.locations_of(self.component)[code as usize]),
+            Some(place) => place.variable.domain.value(code).to_string().into(),
+        }
+    }
+}
+
+impl Model {
+    /// Those that the secret speaks of come first.
+    pub fn aspects(&self) -> Vec<Aspect<'_>> {
+        let (mut all, of_secret) = (Vec::new(), Key::all_in(&self.secret.term));
+        for component in 0..self.space.width() {
+            let aspect =
+                |name, place| Aspect { model: self, component, place, name, is_of_secret: false };
+            if component < self.space.parts.len() {
+                let owner = self.components().get(component).map(|part| show(&part.name));
+                all.push(aspect(owner.unwrap_or_default().into_owned(), None));
+            }
+            let places = self.space.places_of(component).into_iter();
+            all.extend(places.map(|place| aspect(self.variable_name(&place), Some(place))));
+        }
+        for aspect in &mut all {
+            aspect.is_of_secret = of_secret.binary_search(&aspect.key()).is_ok();
+        }
+        all.sort_by_key(|aspect| !aspect.is_of_secret);
+        all
+    }
+
+    /// Given the codes that each aspect may have, the aspects that make the secret certain by that
+    /// alone. `None` if it takes more, such as how they depend on each other.
+    pub fn secret_follows_from(
+        &self,
+        aspects: &[Aspect],
+        codes: &[Vec<i64>],
+    ) -> Option<Vec<usize>> {
+        let places = aspects.iter().enumerate().map(|(at, aspect)| (aspect.key(), at)).collect();
+        let mut needed = Possible { places, codes }.settle(&self.secret.term, true)?;
+        needed.sort_unstable();
+        needed.dedup();
+        Some(needed)
+    }
+}
+
+struct Possible<'a> {
+    places: FxHashMap<Key, usize>,
+    codes: &'a [Vec<i64>],
+}
+
+impl Possible<'_> {
+    /// The aspects by which `term` has this truth, whichever codes they have.
+    fn settle(&self, term: &Term, truth: bool) -> Option<Vec<usize>> {
+        let by_parts = match (term, truth) {
+            (Term::Not(inner), _) => return self.settle(inner, !truth),
+            (Term::Any(parts), true) | (Term::All(parts), false) => {
+                parts.iter().find_map(|part| self.settle(part, truth))
+            }
+            (Term::All(parts), true) | (Term::Any(parts), false) => {
+                let each = parts.iter().map(|part| self.settle(part, truth));
+                each.collect::<Option<Vec<_>>>().map(|each| each.concat())
+            }
+            _ => None,
+        };
+        by_parts.or_else(|| self.by_cases(term, truth))
+    }
+
+    fn by_cases(&self, term: &Term, truth: bool) -> Option<Vec<usize>> {
+        let keys = Key::all_in(term);
+        let read: Vec<_> =
+            keys.iter().map(|key| self.places.get(key).copied()).collect::<Option<_>>()?;
+        let cases =
+            read.iter().try_fold(1_usize, |cases, &at| cases.checked_mul(self.codes[at].len()));
+        let case = |mut number: usize| {
+            let code = |&at: &usize| {
+                let (codes, own) = (&self.codes[at], number);
+                number /= codes.len();
+                codes[own % codes.len()]
+            };
+            Case { keys: &keys, codes: read.iter().map(code).collect() }
+        };
+        let mut cases = 0..cases.filter(|&cases| cases <= MOST_CASES)?;
+        cases.all(|number| term.holds(&case(number)) == Ok(truth)).then_some(read)
+    }
+}
+
+struct Case<'a> {
+    keys: &'a [Key],
+    codes: Vec<i64>,
+}
+
+impl Case<'_> {
+    fn get(&self, key: Key) -> Option<i64> {
+        self.keys.binary_search(&key).ok().map(|at| self.codes[at])
+    }
+}
+
+impl Valuation for Case<'_> {
+    fn location(&self, part: usize) -> StateId {
+        StateId(self.get(Key::Location(part)).unwrap_or_default() as u32)
+    }
+
+    fn code(&self, slot: Slot) -> Option<i64> {
+        self.get(Key::Variable(slot))
+    }
+}

@@ -1,0 +1,27 @@
+import * as vscode from 'vscode';
+import { MODELS } from './client';
+import type { Verdict } from './protocol';
+import type { Reports } from './reports';
+
+const LINKS: Partial<Record<Verdict, Record<string, string>>> = {
+  leak: { 'kso.showWitness': 'Show the leak', 'kso.findRepairs': 'Mend…' },
+  opaque: { 'kso.showModel': 'Show why it holds' },
+};
+
+/** Offers what a check's lenses do in the hover of its line, since they may be waiting for a row, or turned off. */
+export function offerVerdictLinks(reports: Reports): vscode.Disposable {
+  return vscode.languages.registerHoverProvider(MODELS, {
+    provideHover(document, { line }) {
+      const check = reports.of(document)?.checks.find((check) => check.line === line);
+      const commands = check && LINKS[check.verdict];
+      if (!commands) return;
+      const place = JSON.stringify([{ uri: document.uri.toString(), line }]);
+      // VS Code decodes the query twice.
+      const query = encodeURIComponent(place.replaceAll('%', '\\u0025'));
+      const links = Object.entries(commands).map(([command, title]) => `[${title}](command:${command}?${query})`);
+      const text = new vscode.MarkdownString(links.join(' · '));
+      text.isTrusted = { enabledCommands: Object.keys(commands) };
+      return new vscode.Hover(text, document.lineAt(line).range);
+    },
+  });
+}
