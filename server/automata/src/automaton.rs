@@ -1,5 +1,7 @@
 //! A discrete-event system without names: all that a verdict depends on.
 
+use std::collections::VecDeque;
+
 use crate::{Bulk, EventId, LabelId, StateId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -200,6 +202,54 @@ impl Automaton {
             }
         }
         reached
+    }
+
+    /// The events of a shortest run to a state that `is_goal`, along the edges that `may_take`.
+    pub fn shortest_run(
+        &self,
+        may_take: impl Fn(&Edge) -> bool,
+        is_goal: impl Fn(StateId) -> bool,
+    ) -> Option<(Vec<EventId>, StateId)> {
+        let mut before = vec![None; self.state_count()];
+        self.initial.iter().for_each(|state| before[state.index()] = Some(None));
+        let mut pending = VecDeque::from(self.initial.clone());
+        loop {
+            let state = pending.pop_front()?;
+            if is_goal(state) {
+                let back = |state: StateId| before[state.index()].flatten();
+                let steps = std::iter::successors(back(state), |&(source, _)| back(source));
+                let mut events: Vec<_> = steps.map(|step| step.1).collect();
+                events.reverse();
+                return Some((events, state));
+            }
+            for edge in self.edges(state).iter().filter(|edge| may_take(edge)) {
+                before[edge.target.index()].get_or_insert_with(|| {
+                    pending.push_back(edge.target);
+                    Some((state, edge.event))
+                });
+            }
+        }
+    }
+
+    /// For each state, how many edges that `may_take` it is from one that `is_goal`.
+    pub fn distances_to(
+        &self,
+        may_take: impl Fn(&Transition) -> bool,
+        is_goal: impl Fn(StateId) -> bool,
+    ) -> Vec<Option<u32>> {
+        let reversed = self.transitions().filter(may_take).map(|t| Transition { source: t.target, target: t.source, ..t });
+        let reversed = Self::new(self.secrecy.clone(), Vec::new(), Vec::new(), &Vec::from_iter(reversed));
+        let mut distances: Vec<_> = self.states().map(|state| is_goal(state).then_some(0)).collect();
+        let mut pending: VecDeque<_> = self.states().filter(|&state| is_goal(state)).zip(std::iter::repeat(0)).collect();
+        while let Some((state, distance)) = pending.pop_front() {
+            for edge in reversed.edges(state) {
+                distances[edge.target.index()].get_or_insert_with(|| {
+                    pending.push_back((edge.target, distance + 1));
+                    distance + 1
+                });
+            }
+        }
+        distances
     }
 
     /// Bytes on the heap, for budgets and caches.

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::packing::Packing;
 use crate::{
     Automaton, Budget, Bulk, Component, Edge, EventId, Interner, Meter, Rows, Secrecy, StateId,
-    Stop, System, Transition,
+    Stop, SubsetMonitor, System, Transition,
 };
 
 /// A system as one automaton over the system's events.
@@ -96,7 +96,7 @@ impl<'a> Composer<'a> {
 
     pub fn secrecy(&self, state: StateId) -> Secrecy {
         let tuple: SmallVec<[StateId; 64]> = self.tuple(state).collect();
-        if self.system.secret.holds(&tuple) { Secrecy::Secret } else { Secrecy::Nonsecret }
+        self.system.secrecy(&tuple)
     }
 
     pub fn initial(
@@ -165,6 +165,9 @@ impl<'a> Composer<'a> {
                 }
                 for_each_choice(&moves, picks, |picks| {
                     target.copy_from_slice(packed_source);
+                    for monitor in &system.subsets {
+                        meter.tick(follow(monitor, source, event, |at, to| packing.set(target, at, to)))?;
+                    }
                     for ((&(owner, _), options), &pick) in owners.iter().zip(&moves).zip(picks) {
                         packing.set(target, owner, options[pick].target);
                     }
@@ -174,6 +177,21 @@ impl<'a> Composer<'a> {
         }
         Ok(())
     }
+}
+
+/// Sets the components of `monitor` as they are after `event`. Returns the work done.
+fn follow(
+    monitor: &SubsetMonitor,
+    source: &[StateId],
+    event: EventId,
+    mut set: impl FnMut(usize, StateId),
+) -> usize {
+    let SubsetMonitor { automaton, first, events } = monitor;
+    let Some(event) = events[event.index()] else { return 1 };
+    let before = automaton.states().filter(|state| source[first + state.index()] == StateId(1));
+    before.clone().for_each(|state| set(first + state.index(), StateId(0)));
+    let edges = before.flat_map(|state| automaton.edges_on(state, event));
+    automaton.state_count() + edges.map(|edge| set(first + edge.target.index(), StateId(1))).count()
 }
 
 /// A component that allows very many events at once, as one that reads a shared variable does, leaves

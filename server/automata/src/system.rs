@@ -2,22 +2,51 @@
 
 use std::sync::Arc;
 
-use crate::{Automaton, EventId, LabelId, StateId};
+use crate::{Automaton, EventId, LabelId, Secrecy, StateId};
 
-/// The components' own labels and secrets play no part: `labels` and `secret` settle both.
-/// A system has no neutral states.
+/// The components' own labels and secrets play no part: the system settles both.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct System {
     pub components: Vec<Component>,
     /// For each event of the system, what the intruder sees; `None` if it is hidden.
     pub labels: Vec<Option<LabelId>>,
     pub secret: Condition,
+    /// Which of the other states are nonsecret, if some may be neutral.
+    pub nonsecret: Option<Condition>,
     /// The last events are variants of these earlier ones. Components agree on a variant, as on any
     /// event, but products and runs know only the original.
     pub originals: Vec<EventId>,
+    pub subsets: Vec<SubsetMonitor>,
+}
+
+/// Follows all runs of a nondeterministic automaton at once, and blocks nothing. So only the subsets
+/// that a search meets are ever built.
+///
+/// Each of its states is a component without events, which is in state 1 while a run is there.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct SubsetMonitor {
+    pub automaton: Arc<Automaton>,
+    /// The component for its state 0. The others follow.
+    pub first: usize,
+    /// For each event of the system, the automaton's, unless it passes that one by.
+    pub events: Vec<Option<EventId>>,
 }
 
 impl System {
+    /// Without variants or neutral states.
+    pub fn new(components: Vec<Component>, labels: Vec<Option<LabelId>>, secret: Condition) -> Self {
+        Self { components, labels, secret, nonsecret: None, originals: Vec::new(), subsets: Vec::new() }
+    }
+
+    /// `tuple` has a state for each component.
+    pub fn secrecy(&self, tuple: &[StateId]) -> Secrecy {
+        match &self.nonsecret {
+            _ if self.secret.holds(tuple) => Secrecy::Secret,
+            Some(nonsecret) if !nonsecret.holds(tuple) => Secrecy::Neutral,
+            _ => Secrecy::Nonsecret,
+        }
+    }
+
     /// The labels of all events but the variants.
     pub fn original_labels(&self) -> &[Option<LabelId>] {
         &self.labels[..self.labels.len() - self.originals.len()]
@@ -60,6 +89,28 @@ pub enum Condition {
 }
 
 impl Condition {
+    /// The components that it speaks of, sorted.
+    pub fn mentioned(&self) -> Vec<usize> {
+        let mut components: Vec<_> = self.leaves().into_iter().map(|leaf| leaf.0).collect();
+        components.sort_unstable();
+        components.dedup();
+        components
+    }
+
+    /// The component and the states of each `In`.
+    pub fn leaves(&self) -> Vec<(usize, &[StateId])> {
+        let (mut leaves, mut pending) = (Vec::new(), vec![self]);
+        while let Some(condition) = pending.pop() {
+            match condition {
+                Self::In { component, states } => leaves.push((*component, &states[..])),
+                Self::Not(inner) => pending.push(inner),
+                Self::All(parts) | Self::Any(parts) => pending.extend(parts),
+                Self::AtLeast(_, parts) => pending.extend(parts.iter().map(|(_, part)| part)),
+            }
+        }
+        leaves
+    }
+
     /// `tuple` has a state for each component.
     pub fn holds(&self, tuple: &[StateId]) -> bool {
         match self {

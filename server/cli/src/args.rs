@@ -8,10 +8,12 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use kso_automata::Limits;
 use kso_explain::export::{FORMATS, VIEWS, choose};
 use kso_formats::{Format, View};
+use kso_mend::Means;
 use kso_model::Additions;
 use kso_syntax::{Bound, nfc};
 use kso_verify::Engine;
 
+pub const MEANS: [(&str, Means); 2] = [("supervisor", Means::Supervisor), ("insertion", Means::Insertion)];
 const ENGINES: [(&str, Engine); 2] = [("fast", Engine::Fast), ("paper", Engine::Paper)];
 
 /// Verifies weak and strong k-step opacity of discrete-event systems
@@ -41,6 +43,10 @@ pub enum Command {
     Observe(ObserveArgs),
     /// Propose verified changes that mend each leak, as diffs; changes no file
     Repair(RepairArgs),
+    /// Find a supervisor or an insertion function for each leak, as a diff; changes no file
+    #[command(after_help = "Exit status: 2 if the input has an error, else 1 if some leak has no \
+                            enforcer, else 3 if anything is undecided, else 0.")]
+    Enforce(EnforceArgs),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted for editors that pass it; there is no other transport
@@ -145,6 +151,21 @@ pub struct ObserveArgs {
 pub struct RepairArgs {
     /// A .kso file; - is standard input
     pub file: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
+    #[command(flatten)]
+    pub spending: Spending,
+}
+
+#[derive(Args)]
+pub struct EnforceArgs {
+    /// A .kso file; - is standard input
+    pub file: PathBuf,
+    /// A supervisor forbids events; an insertion function shows fictitious ones
+    #[arg(long, value_name = "MEANS", value_parser = one_of(&MEANS))]
+    pub by: Means,
+    #[arg(long, default_value = "text")]
+    pub format: ReportFormat,
     #[command(flatten)]
     pub settings: Settings,
     #[command(flatten)]

@@ -12,7 +12,7 @@ use kso_model::{
 };
 use kso_syntax::nfc;
 
-use crate::args::Reading;
+use crate::args::{Reading, Settings};
 use crate::problem::Problem;
 
 pub struct Input {
@@ -53,6 +53,16 @@ impl Input {
         let mut input = Self::read(path, reading, budget)?;
         if input.format != Format::Kso {
             input.analysis.tolerate_no_initial_state();
+        }
+        Ok(input)
+    }
+
+    /// For commands that propose changes to the text.
+    pub fn read_for_editing(path: &Path, settings: &Settings, budget: &Budget) -> Result<Self, Box<Problem>> {
+        let input = Self::read(path, &Reading::with(settings), budget)?;
+        if input.format != Format::Kso {
+            let message = "repairs are written in the model language; import this file into a .kso file first";
+            return Err(Box::new(Problem::error(path, "refused", message.to_owned())));
         }
         Ok(input)
     }

@@ -3,6 +3,8 @@
 mod args;
 mod check;
 mod convert;
+mod diff;
+mod enforce;
 mod fmt;
 mod info;
 mod input;
@@ -51,6 +53,7 @@ fn dispatch(command: Command) -> io::Result<Status> {
         Command::Fmt(args) => fmt::run(&args),
         Command::Observe(args) => observe::run(&args),
         Command::Repair(args) => repair::run(&args),
+        Command::Enforce(args) => enforce::run(&args),
         Command::Lsp { .. } => {
             kso_lsp::serve().map(|orderly| if orderly { Status::Fine } else { Status::Failed })
         }

@@ -2,36 +2,24 @@
 
 use std::io::{self, Write};
 
-use anstyle::{AnsiColor, Style};
+use anstyle::Style;
 use kso_automata::Limits;
-use kso_formats::Format;
 use kso_mend::{Leak, Repairs, repairs};
-use kso_model::{Disk, Edit, Position, Source};
-use kso_syntax::split_lines;
+use kso_model::{Disk, Source};
 use kso_verify::{Engine, Verdict};
-use similar::TextDiff;
 
-use crate::args::{Reading, RepairArgs};
+use crate::args::RepairArgs;
 use crate::input::Input;
-use crate::problem::{Problem, print_all};
+use crate::problem::print_all;
 use crate::report::headline;
 use crate::search::{Search, plan};
-use crate::{Status, progress};
+use crate::{Status, diff, progress};
 
 pub fn run(args: &RepairArgs) -> io::Result<Status> {
-    let input = match Input::read(
-        &args.file,
-        &Reading::with(&args.settings),
-        &args.spending.limits().budget(),
-    ) {
+    let input = match Input::read_for_editing(&args.file, &args.settings, &args.spending.limits().budget()) {
         Ok(input) => input,
         Err(problem) => return problem.print(),
     };
-    if input.format != Format::Kso {
-        let message =
-            "repairs are written in the model language; import this file into a .kso file first";
-        return Problem::error(&args.file, "refused", message.to_owned()).print();
-    }
     let (plan, problems) = plan(&input, &[]);
     let mut status = print_all(&problems)?;
     let limits = args.spending.limits();
@@ -55,22 +43,10 @@ pub fn run(args: &RepairArgs) -> io::Result<Status> {
 
 fn print(source: &Source, repairs: &Repairs, limits: Limits) -> io::Result<()> {
     let mut out = anstream::stdout().lock();
-    let (bold, file) = (Style::new().bold(), source.path.display().to_string());
+    let bold = Style::new().bold();
     for (number, repair) in (1..).zip(&repairs.found) {
         writeln!(out, "\n{bold}{number}. {}{bold:#} ({})", repair.title, repair.cost)?;
-        let edited = edited(&source.text, &repair.edits);
-        let diff = TextDiff::from_lines(&source.text, &edited)
-            .unified_diff()
-            .header(&file, &file)
-            .to_string();
-        for line in diff.split_inclusive('\n') {
-            let style = match line.as_bytes()[0] {
-                b'+' => AnsiColor::Green.on_default(),
-                b'-' => AnsiColor::Red.on_default(),
-                _ => Style::new(),
-            };
-            write!(out, "{style}{line}{style:#}")?;
-        }
+        diff::print(&mut out, source, &repair.edits)?;
     }
     if repairs.found.is_empty() {
         writeln!(out, "  No repair was found.")?;
@@ -83,24 +59,4 @@ fn print(source: &Source, repairs: &Repairs, limits: Limits) -> io::Result<()> {
         )?;
     }
     writeln!(out)
-}
-
-/// New lines end as the file's first one does.
-fn edited(text: &str, edits: &[Edit]) -> String {
-    let line_end =
-        split_lines(text).next().map(|(_, end)| end).filter(|end| !end.is_empty()).unwrap_or("\n");
-    let offset = |at: Position| {
-        let before = split_lines(text).take(at.line as usize);
-        before.map(|(line, end)| line.len() + end.len()).sum::<usize>() + at.column as usize
-    };
-    let mut edits: Vec<_> = edits.iter().collect();
-    edits.sort_by_key(|edit| edit.start);
-    let mut edited = text.to_owned();
-    for edit in edits.into_iter().rev() {
-        edited.replace_range(
-            offset(edit.start)..offset(edit.end),
-            &edit.text.replace('\n', line_end),
-        );
-    }
-    edited
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kso_automata::{Budget, Plant, Stop};
 use kso_formats::{Format, View, Viewed, Written, refusal, write, write_kso};
 use kso_model::wording::show;
-use kso_model::{Analysis, Block, Check, Flat, Source, model_name};
+use kso_model::{Analysis, Block, Flat, Restated, Source, model_name};
 use kso_syntax::{in_quotes, quote};
 
 pub const VIEWS: [(&str, View); 5] = [
@@ -37,7 +37,7 @@ pub(crate) fn viewed<'a>(
     budget: &Budget,
 ) -> Result<(Flat<'a>, Viewed), String> {
     block.verifiable()?;
-    let flat = block.model.flat(budget).map_err(|stop| {
+    let flat = block.model.pictured(budget).map_err(|stop| {
         let states: f64 = match block.model.plant() {
             Plant::Automaton(automaton) => automaton.state_count() as f64,
             Plant::System(system) => {
@@ -63,7 +63,7 @@ pub fn export(
     format: Format,
     budget: &Budget,
 ) -> Result<Written, String> {
-    let (_, viewed) = viewed(block, view, budget)?;
+    let (flat, viewed) = viewed(block, view, budget)?;
     if let Some(why) = refusal(&viewed.model, format) {
         return Err(why);
     }
@@ -75,11 +75,20 @@ pub fn export(
     let checks: Vec<_> = own.iter().map(|(_, check)| check.property.to_string()).collect();
     let mut written = match (format, view) {
         (Format::Kso, View::Model) => {
-            let spelt = own.iter().map(|&(other, check)| match other.index == block.index {
-                true => Ok(check.property.to_string()),
-                false => with_listed_secret(other, check, &viewed.model.states, budget),
+            let spelt = own.iter().map(|&(other, check)| {
+                if other.index == block.index && !other.model.is_monitored() {
+                    return check.property.to_string();
+                }
+                let Restated { of, against } = flat.restated(&other.model, &viewed.model.states);
+                let against = against.map(|against| format!(" against {against}"));
+                format!("{} of {of}{}", check.property, against.unwrap_or_default())
             });
-            write_kso(&viewed.model, &spelt.collect::<Result<Vec<_>, _>>()?)
+            let mut written = write_kso(&viewed.model, &spelt.collect::<Vec<_>>());
+            for acceptor in &block.model.acceptors {
+                let acceptor = acceptor.flat(budget).map_err(|_| "cancelled")?.named();
+                written.text += &format!("\n{}", write_kso(&acceptor, &[]).text);
+            }
+            written
         }
         (Format::Fsm | Format::Gen, View::Model) if !checks.is_empty() => {
             let mut written = write(&viewed.model, format);
@@ -99,20 +108,6 @@ pub fn export(
         }
     }
     Ok(written)
-}
-
-/// What follows `check`, for a model whose states are written out under these names.
-fn with_listed_secret(
-    block: &Block,
-    check: &Check,
-    names: &[String],
-    budget: &Budget,
-) -> Result<String, String> {
-    let (flat, _) = viewed(block, View::Model, budget)?;
-    let secrets = flat.automaton.states().filter(|&state| flat.automaton.is_secret(state));
-    let secrets: Vec<_> = secrets.map(|state| in_quotes(&names[state.index()])).collect();
-    let condition = if secrets.is_empty() { "0 == 1".to_owned() } else { secrets.join(" or ") };
-    Ok(format!("{} of {condition}", check.property))
 }
 
 /// A `.kso` file for the folder of `source` that imports it.

@@ -68,6 +68,12 @@ impl<'a> Facts<'a> {
         format!("`{}` holds", fitting_text(&self.model.secret_condition(), 2 * ROOM))
     }
 
+    /// The end of a sentence that says what would have been nonsecret.
+    pub fn ruled_out(&self) -> Option<String> {
+        let condition = self.model.nonsecret_condition()?;
+        Some(format!(", so that `{}` is false", fitting_text(&condition, 2 * ROOM)))
+    }
+
     /// How a run starts, where that could be otherwise.
     pub fn start(&self, tuple: &[StateId]) -> Option<String> {
         let open = self.aspects.iter().enumerate().filter(|(_, aspect)| aspect.varies_at_start());

@@ -18,6 +18,7 @@ pub use confusion::confusable;
 pub use facts::{Fact, in_a_line};
 pub use folding::folded;
 pub use graph::{Focus, Graph, as_written, graph, overview};
+pub use intruder::{Diagrams, Intruder, Lister, flat_if_best};
 pub use leak::{leak, leak_message, leaks};
 pub use observe::{Moment, Observation, Reveals, observe};
 pub use states::{State, States, secrecy_word};

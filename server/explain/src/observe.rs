@@ -90,7 +90,7 @@ fn follow<I: Intruder>(
         });
     }
     let starts = intruder.only_initial(&hindsight)?;
-    let has_neutral = model.neutral_state().is_some();
+    let has_neutral = model.may_have_neutral_states();
     let reveals = Reveals {
         weak: moments.iter().position(|moment| moment.revealed),
         strong: if has_neutral { None } else { strong_delay(intruder, &layers, &labels)? },

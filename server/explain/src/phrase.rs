@@ -1,12 +1,18 @@
 //! The wording that the command line and the editor share.
 
+use std::sync::Arc;
+
+use kso_automata::LabelId;
 use kso_model::wording::{count, show};
 use kso_model::{Check, Model};
 use kso_verify::{INFINITY, Notion, Witness};
 
-/// Keeps the ends of an observation that is longer than `most`.
 pub fn observation(model: &Model, witness: &Witness, most: usize) -> String {
-    let labels = &witness.observation;
+    labels(model, &witness.observation, most)
+}
+
+/// Keeps the ends of an observation that is longer than `most`.
+pub fn labels(model: &Model, labels: &[LabelId], most: usize) -> String {
     let join = |part| model.label_names(part).into_iter().map(show).collect::<Vec<_>>().join(" ");
     if labels.is_empty() {
         "before any event".to_owned()
@@ -71,7 +77,8 @@ pub fn in_plain_words(check: &Check) -> String {
             format!("has been in a secret state {recently}, even without knowing when")
         }
     };
-    format!("The intruder can never be sure that the system {claim}.")
+    let against = if check.against.is_some() { " Only what follows `against` counts as not secret." } else { "" };
+    format!("The intruder can never be sure that the system {claim}.{against}")
 }
 
 /// "holds up to k = 3"
@@ -85,10 +92,9 @@ pub fn reach(up_to: u64, exact: bool) -> String {
 
 /// What sets a check apart from others of its model, as in " for the secret `paid == 1` with i = 2".
 pub fn particulars(check: &Check) -> String {
-    let of = check
-        .of
-        .as_ref()
-        .map(|of| format!(" for the secret `{}`", of.replace(char::is_control, " ")));
+    let said = |lead, text: &Option<Arc<str>>| {
+        text.iter().map(|text| format!(" {lead} `{}`", text.replace(char::is_control, " "))).collect::<String>()
+    };
     let with = (!check.bindings.0.is_empty()).then(|| format!(" with {}", check.bindings));
-    of.unwrap_or_default() + &with.unwrap_or_default()
+    said("for the secret", &check.of) + &said("against", &check.against) + &with.unwrap_or_default()
 }

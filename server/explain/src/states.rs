@@ -4,6 +4,7 @@ use kso_automata::{Count, Secrecy, StateId};
 use kso_formats::node_id;
 use kso_model::wording::list;
 use kso_model::{Flat, Model};
+use rustc_hash::FxHashSet;
 use serde::{Serialize, Serializer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -68,15 +69,19 @@ impl States {
     pub(crate) fn of(flat: Flat, set: &[StateId]) -> Self {
         let state = |&state: &StateId| State {
             name: flat.name(state),
-            node: Some(node_id(state)),
+            node: Some(node_id(flat.pictured(state))),
             secrecy: secrecy_word(flat.automaton.secrecy(state)),
         };
         let those = |secret| set.iter().filter(move |&&q| flat.automaton.is_secret(q) == secret);
-        let listed = those(true).chain(those(false)).take(Self::MOST_LISTED);
+        // States that differ only in their monitors are one.
+        let (mut met, is_monitored) = (FxHashSet::default(), flat.model.is_monitored());
+        let mut all = those(true).chain(those(false)).filter(|&&q| !is_monitored || met.insert(flat.pictured(q)));
+        let listed: Vec<_> = all.by_ref().take(Self::MOST_LISTED).map(state).collect();
+        let total = listed.len() + all.count();
         let components = 0..if flat.model.is_compound() { flat.model.width() } else { 0 };
         let own = |at| distinct(set.iter().map(|&state| flat.component_state(state, at)));
         let projection: Vec<_> = components.map(own).collect();
-        Self::new(flat.model, listed.map(state).collect(), set.len().into(), &projection)
+        Self::new(flat.model, listed, total.into(), &projection)
     }
 
     /// Names the first `most`.

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use kso_automata::{Automaton, EventId, LabelId, NamedAutomaton, Secrecy, StateId, Transition};
 use rustc_hash::FxHashMap;
 
+use crate::message::cite;
 use crate::{Message, Place};
 
 /// Names are in NFC, distinct and without line ends. Every state is nonsecret.
@@ -19,7 +20,7 @@ pub struct Imported {
     /// Whatever the user should know before trusting a verdict.
     pub notes: Vec<Message>,
     /// A sentence for each thing in the file that no verdict depends on and no model holds, such
-    /// as controllability. Converting the file loses it.
+    /// as colours. Converting the file loses it.
     pub losses: Vec<String>,
 }
 
@@ -49,6 +50,8 @@ pub struct Event {
     pub name: String,
     pub place: Place,
     pub observable: bool,
+    /// If the file says.
+    pub controllable: Option<bool>,
 }
 
 /// An [`Imported`] in the making, but for its states.
@@ -81,8 +84,43 @@ impl Draft {
         }
         let id = EventId::new(self.events.len());
         self.event_ids.insert(name.into(), id);
-        self.events.push(Event { name: name.into(), place: at, observable });
+        self.events.push(Event { name: name.into(), place: at, observable, controllable: None });
         Ok(id)
+    }
+
+    /// Of two mentions that differ, the one that says uncontrollable counts.
+    pub fn control(&mut self, event: EventId, controllable: bool, at: Place) {
+        let Event { name, controllable: said, .. } = &mut self.events[event.index()];
+        if *said.get_or_insert(controllable) != controllable {
+            *said = Some(false);
+            let note = format!("event {} is both controllable and not, and counts as uncontrollable", cite(name));
+            self.note("control", || at.says(note));
+        }
+    }
+
+    /// `listed` is sorted.
+    pub fn control_only(&mut self, listed: &[EventId]) {
+        for (id, event) in (0..).map(EventId).zip(&mut self.events) {
+            event.controllable = Some(listed.binary_search(&id).is_ok());
+        }
+    }
+
+    /// `listed` is sorted. The error is one of them that is hidden already.
+    pub fn observe_only(&mut self, listed: &[EventId]) -> Result<(), &str> {
+        if let Some(hidden) = listed.iter().find(|it| !self.events[it.index()].observable) {
+            return Err(&self.events[hidden.index()].name);
+        }
+        for (id, event) in (0..).map(EventId).zip(&mut self.events) {
+            event.observable = listed.binary_search(&id).is_ok();
+        }
+        Ok(())
+    }
+
+    /// For a format in which every event has a flag, so that only an uncontrollable one says anything.
+    pub fn forget_control_if_total(&mut self) {
+        if self.events.iter().all(|event| event.controllable != Some(false)) {
+            self.events.iter_mut().for_each(|event| event.controllable = None);
+        }
     }
 
     /// Keeps only the first note on each topic, so that a large file cannot flood the user.
@@ -114,10 +152,14 @@ impl Draft {
         self.marked.sort_unstable();
         self.marked.dedup();
         self.notes.sort_by_key(|(_, note)| note.place);
+        let uncontrollable = self.events.iter().any(|event| event.controllable.is_some()).then(|| {
+            let events = (0..).map(EventId).zip(&self.events);
+            events.filter(|(_, event)| event.controllable != Some(true)).map(|it| it.0).collect()
+        });
         let (events, event_places) = self.events.into_iter().map(|e| (e.name, e.place)).unzip();
         let Self { name, marked, .. } = self;
         Imported {
-            model: NamedAutomaton { name, automaton, states, events, labels, marked },
+            model: NamedAutomaton { name, automaton, states, events, labels, marked, uncontrollable },
             state_places,
             event_places,
             transition_places: self.transitions,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use kso_automata::{EventId, NamedAutomaton, Secrecy, StateId};
-use kso_syntax::{in_quotes, quote};
+use kso_syntax::spell_safely as spell;
 
 use crate::Written;
 use crate::losses::{Losses, alias, unused_events};
@@ -20,7 +20,7 @@ pub fn write_kso(model: &NamedAutomaton, checks: &[String]) -> Written {
         model,
         states: model.states.iter().map(|name| spell(name)).collect(),
         events: model.events.iter().map(|name| spell(name)).collect(),
-        block: Block { text: format!("automaton {} {{\n", spell(name)) },
+        block: Block { text: format!("automaton {} {{\n", title(name)) },
     };
     writer.state_lines(&mut losses);
     writer.event_lines();
@@ -35,13 +35,9 @@ pub fn write_kso(model: &NamedAutomaton, checks: &[String]) -> Written {
     losses.with(writer.block.text + "}\n")
 }
 
-/// Keywords are not reserved, but these read as part of the line that they stand in.
-fn spell(name: &str) -> Cow<'_, str> {
-    if ["as", "from", "not", "and", "or"].iter().any(|word| word.eq_ignore_ascii_case(name)) {
-        in_quotes(name).into()
-    } else {
-        quote(name)
-    }
+/// Indices in a header would make a family.
+fn title(name: &str) -> Cow<'_, str> {
+    if name.ends_with(']') { kso_syntax::quote(name) } else { spell(name) }
 }
 
 struct Writer<'a> {
@@ -96,6 +92,11 @@ impl Writer<'_> {
         }
         let hidden = automaton.events().filter(|&event| automaton.label(event).is_none());
         self.block.list("unobservable ", hidden.map(name), "");
+        match model.uncontrollable.as_deref() {
+            None => {}
+            Some([]) => self.block.list("controllable ", automaton.events().map(name), ""),
+            Some(events) => self.block.list("uncontrollable ", events.iter().copied().map(name), ""),
+        }
         let mut aliases: Vec<_> =
             automaton.events().filter_map(|event| Some((alias(model, event)?, event))).collect();
         aliases.sort_unstable();

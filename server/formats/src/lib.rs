@@ -24,6 +24,7 @@ pub use fsm::read_fsm;
 pub use imported::Imported;
 pub use kso::write_kso;
 pub use message::{Message, Place};
+pub use namer::Namer;
 pub use view::{View, Viewed, view};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

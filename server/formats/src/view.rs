@@ -1,9 +1,10 @@
 //! The constructions of the theory as models of their own, with names that people can read.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use kso_automata::{
-    Automaton, Budget, Derived, NamedAutomaton, Progress, Secrecy, StateId, Stop, normalization,
+    Automaton, Budget, Derived, EventId, NamedAutomaton, Progress, Secrecy, StateId, Stop, normalization,
     observer_up_to, projected_automaton, strong_to_weak,
 };
 
@@ -150,8 +151,16 @@ impl Builder<'_> {
         let marked = automaton.states().filter(|q| origins[q.index()].iter().any(is_marked));
         let (name, labels, marked) =
             (self.model.name.clone(), self.seen_labels(), marked.collect());
+        // Where events are labels, one is uncontrollable if any that looks like it is.
+        let uncontrollable = self.model.uncontrollable.as_ref().map(|own| {
+            let label = |event: &EventId| Some(EventId(self.model.automaton.label(*event)?.0));
+            match events.starts_with(&self.model.events) {
+                true => own.clone(),
+                false => Vec::from_iter(own.iter().filter_map(label).collect::<BTreeSet<_>>()),
+            }
+        });
         Viewed {
-            model: NamedAutomaton { name, automaton, states, events, labels, marked },
+            model: NamedAutomaton { name, automaton, states, events, labels, marked, uncontrollable },
             origins,
         }
     }

@@ -123,12 +123,9 @@ impl<'a> Symbol<'a> {
             (_, Some(home)) => home,
         };
         let parts = |system: &'a Block| {
-            let header = analysis.statements(system);
-            header
-                .header()
-                .components
-                .iter()
-                .filter_map(move |&name| component(analysis, header.get(0), name))
+            let lines = analysis.statements(system);
+            let components = lines.header().components.iter().map(move |&name| (lines.get(0), name));
+            components.chain(lines.acceptors()).filter_map(move |(line, name)| component(analysis, line, name))
         };
         let mut systems = vec![Vec::new(); analysis.blocks.len()];
         for system in firsts() {

@@ -1,4 +1,4 @@
-//! Finds small changes that make a leaking check hold.
+//! Finds small changes that make a leaking check hold, and enforcers for a plant that cannot change.
 //!
 //! The strategies search on plants. What they find becomes text, and is offered only after the
 //! edited file has been analysed afresh and verified.
@@ -6,6 +6,7 @@
 mod alike;
 mod cover;
 mod edits;
+mod enforce;
 mod hide;
 mod judge;
 mod lower_k;
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 
 use kso_automata::{Budget, Stop};
 
+pub use self::enforce::{Answer, Enforcement, Enforcer, Example, Loss, Means, Price, Solution, enforce};
 use self::judge::Judge;
 pub use self::repair::{Kind, Leak, Repair};
 
@@ -47,4 +49,18 @@ pub fn repairs(leak: &Leak, time: Duration, budget: &Budget) -> Repairs {
     repairs.complete &= !judge.has_run_out();
     repairs.found.sort_by_key(|repair| repair.kind);
     repairs
+}
+
+impl Repairs {
+    /// Takes `time` at most.
+    pub fn with_enforcers(mut self, leak: &Leak, time: Duration, budget: &Budget) -> Self {
+        for means in [Means::Supervisor, Means::Insertion] {
+            match enforce(leak, means, &[], &budget.clone().within(time / 2)) {
+                Ok(Enforcement::Found(solution)) => self.found.push(solution.repair),
+                Ok(_) => {}
+                Err(_) => self.complete = false,
+            }
+        }
+        self
+    }
 }

@@ -14,6 +14,9 @@ pub enum Kind {
     /// It works, but leaves the intruder nothing to see.
     HideEverything,
     LowerK,
+    /// These two add an enforced system, and leave the plant as it is.
+    Supervisor,
+    Insertion,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,21 +39,19 @@ pub struct Leak<'a> {
 }
 
 impl Leak<'_> {
+    /// The file after `edits`.
+    pub(crate) fn edited(&self, edits: &[Edit], budget: &Budget) -> Result<Analysis, Stop> {
+        let (before, files) = (self.analysis, self.files);
+        let around = Surroundings { path: before.path.as_deref(), files, additions: &before.additions, budget };
+        let after = Analysis::new(Arc::new(apply(&before.tree, edits)), around, Some(before));
+        if after.was_stopped { Err(budget.check().err().unwrap_or(Stop::Memory)) } else { Ok(after) }
+    }
+
     /// `repair`, if the edited file has no new error, the check holds there, and so does every
     /// other check that held before.
     pub(crate) fn confirm(&self, repair: Repair, budget: &Budget) -> Result<Option<Repair>, Stop> {
-        let before = self.analysis;
-        let tree = Arc::new(apply(&before.tree, &repair.edits));
-        let around = Surroundings {
-            path: before.path.as_deref(),
-            files: self.files,
-            additions: &before.additions,
-            budget,
-        };
-        let after = Analysis::new(tree, around, Some(before));
-        if after.was_stopped {
-            return Err(budget.check().err().unwrap_or(Stop::Memory));
-        } else if after.blocks.len() != before.blocks.len() {
+        let (before, after) = (self.analysis, self.edited(&repair.edits, budget)?);
+        if after.blocks.len() != before.blocks.len() {
             return Ok(None);
         }
         let holds = |block: &Block, check: &Check| {

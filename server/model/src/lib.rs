@@ -18,7 +18,7 @@ pub use findings::{Findings, first_leak};
 pub use importer::readable_format;
 pub use logic::{Domain, Names, Variable, Variables};
 pub use lower::Additions;
-pub use model::{Aspect, Check, Flat, Machine, Model, Triviality};
+pub use model::{Aspect, Check, Flat, Machine, Model, Restated, Triviality};
 pub use text::{
     Diagnostic, Disk, Edit, Files, Fix, Location, MAX_DIAGNOSTICS, Position, Severity, Source,
     Statements, Unreadable, apply, check_size, identity, read_source, wording,

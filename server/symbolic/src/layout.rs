@@ -126,13 +126,22 @@ impl Layout {
         all
     }
 
-    /// Takes every state of this side to one and the same, which leaves only the other side.
-    pub fn forgetting(&self, forest: &mut Forest) -> Result<Relation, Stop> {
+    pub fn nonsecret(&self, forest: &mut Forest) -> Result<Set, Stop> {
+        let candidates = match &self.system.nonsecret {
+            Some(nonsecret) => self.satisfying(forest, nonsecret)?,
+            None => forest.product(|_| None)?,
+        };
+        let secret = self.satisfying(forest, &self.system.secret)?;
+        forest.difference(candidates, secret)
+    }
+
+    /// Takes every state of the components from `first` on to one and the same, on this side.
+    pub fn forgetting(&self, forest: &mut Forest, first: usize) -> Result<Relation, Stop> {
         let part = |&at: &usize| {
             let states = self.system.components[at].automaton.states();
             (self.level(at) as u32, states.map(|state| (state.0, 0)).collect())
         };
-        forest.merged(&[self.order.iter().map(part).collect()], Direction::Forward)
+        forest.merged(&[self.order.iter().filter(|&&at| at >= first).map(part).collect()], Direction::Forward)
     }
 
     /// Whatever the other side is.

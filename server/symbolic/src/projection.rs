@@ -20,6 +20,15 @@ impl Space {
         Ok(all)
     }
 
+    /// With the components from `first` on in their state 0.
+    pub fn forgetting(&mut self, set: Set, first: usize) -> Result<Set, Stop> {
+        if first >= self.layout.order().len() {
+            return Ok(set);
+        }
+        let forgetting = self.layout.forgetting(&mut self.forest, first)?;
+        self.forest.image(set, forgetting)
+    }
+
     /// The states of `set` whose components cost the least in all.
     pub fn cheapest(
         &mut self,

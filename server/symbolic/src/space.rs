@@ -58,7 +58,7 @@ pub struct Space {
 
 impl Space {
     pub fn fits(system: &System) -> bool {
-        system.components.len() <= MOST_COMPONENTS
+        system.components.len() <= MOST_COMPONENTS && system.subsets.is_empty()
     }
 
     /// Making the secret's diagram may take this much `work`.
@@ -69,9 +69,9 @@ impl Space {
         let layout = Layout::new(system);
         let mut forest = Forest::new(layout.widths(), budget)?;
         forest.allow(work);
-        let (initial, all) = (layout.initial(&mut forest)?, forest.product(|_| None)?);
+        let initial = layout.initial(&mut forest)?;
         let secret = layout.satisfying(&mut forest, &layout.system.secret)?;
-        let nonsecret = forest.difference(all, secret)?;
+        let nonsecret = layout.nonsecret(&mut forest)?;
         let forward = Moves::new(&layout, &mut forest, Direction::Forward)?;
         let backward = Moves::new(&layout, &mut forest, Direction::Backward)?;
         Ok(Self {

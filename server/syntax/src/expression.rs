@@ -25,6 +25,60 @@ pub enum Form {
     Negate(Box<Expression>),
     Abs(Box<Expression>),
     Quantified(Quantifier, Vec<Binder>, Box<Expression>),
+    /// This and the next two speak of the run so far.
+    Held(Tense, Box<Expression>),
+    Matches(Box<Pattern<Name>>),
+    Accepts(Option<Name>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Tense {
+    Initially,
+    Ever,
+}
+
+/// A regular expression. `E` names some events.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Pattern<E> {
+    Event(E),
+    Any,
+    Sequence(Vec<Self>),
+    Either(Vec<Self>),
+    Repeated(Box<Self>, Repetition),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Repetition {
+    pub may_lack: bool,
+    pub may_recur: bool,
+}
+
+impl<E> Pattern<E> {
+    /// With each `Event` and `Any` replaced, from left to right. `leaf` gets `None` for `Any`.
+    pub fn try_map<F, X>(
+        &self,
+        leaf: &mut impl FnMut(Option<&E>) -> Result<Pattern<F>, X>,
+    ) -> Result<Pattern<F>, X> {
+        let mut each = |parts: &[Self]| parts.iter().map(|it| it.try_map(leaf)).collect::<Result<_, _>>();
+        Ok(match self {
+            Self::Event(event) => leaf(Some(event))?,
+            Self::Any => leaf(None)?,
+            Self::Sequence(parts) => Pattern::Sequence(each(parts)?),
+            Self::Either(parts) => Pattern::Either(each(parts)?),
+            Self::Repeated(inner, how) => Pattern::Repeated(Box::new(inner.try_map(leaf)?), *how),
+        })
+    }
+
+    pub fn for_each_event(&self, visit: &mut impl FnMut(&E)) {
+        match self {
+            Self::Event(event) => visit(event),
+            Self::Any => {}
+            Self::Sequence(parts) | Self::Either(parts) => {
+                parts.iter().for_each(|part| part.for_each_event(visit));
+            }
+            Self::Repeated(inner, _) => inner.for_each_event(visit),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

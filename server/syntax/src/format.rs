@@ -2,7 +2,7 @@
 
 use crate::lexer::TokenKind::*;
 use crate::lexer::tokens;
-use crate::{FUNCTIONS, Line, Statement, Tree, split_lines};
+use crate::{ATOMS, FUNCTIONS, Line, Statement, Tree, split_lines};
 
 /// Comments on neighbouring lines are aligned, except after code wider than this.
 const WIDEST_ALIGNED: usize = 60;
@@ -91,14 +91,18 @@ fn code(line: &Line) -> String {
         let is_name = names.next_if_eq(&token.span).is_some();
         let is_keyword = token.kind == Word && !is_name && !crate::is_number(spelling);
         // Whether it clings to what comes before it, and to what comes after.
+        let is_of_pattern = brackets == 0 && line.is_in_pattern(token.span);
+        let is_function = || FUNCTIONS.iter().chain(&ATOMS).any(|it| token.is_keyword(text, it));
         let (before, after) = match token.kind {
+            Dot | Through if is_of_pattern => (false, false),
+            Arithmetic(_) | Question if is_of_pattern => (true, false),
             Dash if brackets == 0 && std::mem::take(&mut awaits_event) => (false, true),
             Dash if !follows_operand => (false, true),
             Dash | Arithmetic(_) => [brackets > 0 || line.is_in_range(token.span); 2].into(),
             Dot | Through | OpenBracket => (true, true),
             OpenParen | OpenBrace => (false, true),
             Arrow | Comma | Colon | CloseParen | CloseBracket | CloseBrace => (true, false),
-            _ => (false, is_keyword && FUNCTIONS.iter().any(|name| token.is_keyword(text, name))),
+            _ => (false, is_keyword && is_function()),
         };
         if !is_glued && !before {
             code.push(' ');

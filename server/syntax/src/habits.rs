@@ -206,7 +206,7 @@ fn event_in_arrow(code: &Code) -> Option<String> {
 fn logical_words(code: &Code) -> Option<String> {
     let word = |token: &Token| {
         let word = match &code.text[token.span.start as usize..] {
-            _ if token.kind == Parallel => " or ",
+            _ if matches!(token.kind, Parallel | Bar) => " or ",
             _ if token.kind != Other => return None,
             rest if rest.starts_with("&&") => " ",
             rest if rest.starts_with('&') => "and ",

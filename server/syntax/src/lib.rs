@@ -19,14 +19,14 @@ mod tree;
 
 pub use error::{LineFix, SyntaxError};
 pub use expression::{
-    Binder, Comparison, Expression, Form, Operator, Quantifier, Range, is_number,
+    Binder, Comparison, Expression, Form, Operator, Pattern, Quantifier, Range, Repetition, Tense, is_number,
 };
 pub use format::{format_lines, format_text};
 pub use lexer::{Token, TokenKind, tokens};
 pub use line::{BEYOND, Line, Role};
-pub use name::{Name, in_quotes, nfc, quote, spell, split_indices, unquote};
+pub use name::{Name, in_quotes, nfc, quote, spell, spell_safely, split_indices, unquote};
 pub use outline::{BlockLines, Outline};
-pub use parser::{FUNCTIONS, MAX_NESTING};
+pub use parser::{ATOMS, FUNCTIONS, MAX_NESTING};
 pub use span::Span;
 pub use statement::{
     Bound, Check, Declaration, Domain, Header, ListKind, Property, Statement, Transition,

@@ -60,6 +60,16 @@ pub fn spell(name: &str) -> Cow<'_, str> {
     }
 }
 
+/// Like [`spell`], but safe anywhere on a line. Keywords are not reserved, but these read as part of
+/// the line that they stand in.
+pub fn spell_safely(name: &str) -> Cow<'_, str> {
+    let (stem, indices) = split_indices(name);
+    match ["as", "from", "not", "and", "or"].iter().any(|word| word.eq_ignore_ascii_case(stem)) {
+        true => (in_quotes(stem) + indices).into(),
+        false => spell(name),
+    }
+}
+
 pub fn in_quotes(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }

@@ -69,6 +69,7 @@ pub struct Check {
     /// Where k is written, in either form.
     pub k_span: Span,
     pub of: Option<Expression>,
+    pub against: Option<Expression>,
 }
 
 /// A `var` line.
@@ -94,6 +95,10 @@ pub(crate) struct Clauses {
     pub assignments: Vec<(Name, Expression)>,
     /// Every range that follows an `in`.
     pub ranges: Vec<Span>,
+    /// What stands between the parentheses of each `matches`.
+    pub patterns: Vec<Span>,
+    /// The automaton of each `accepts`.
+    pub acceptors: Vec<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,10 +130,12 @@ pub enum ListKind {
     Events,
     Observable,
     Unobservable,
+    Controllable,
+    Uncontrollable,
 }
 
 impl ListKind {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Initial,
         Self::Secret,
         Self::Unobservable,
@@ -137,6 +144,8 @@ impl ListKind {
         Self::Marked,
         Self::States,
         Self::Events,
+        Self::Uncontrollable,
+        Self::Controllable,
     ];
 
     pub fn keyword(self) -> &'static str {
@@ -149,11 +158,21 @@ impl ListKind {
             Self::Events => "events",
             Self::Observable => "observable",
             Self::Unobservable => "unobservable",
+            Self::Controllable => "controllable",
+            Self::Uncontrollable => "uncontrollable",
         }
     }
 
     pub fn lists_events(self) -> bool {
-        matches!(self, Self::Events | Self::Observable | Self::Unobservable)
+        self == Self::Events || self.is_about_seeing() || self.is_about_control()
+    }
+
+    pub fn is_about_seeing(self) -> bool {
+        matches!(self, Self::Observable | Self::Unobservable)
+    }
+
+    pub fn is_about_control(self) -> bool {
+        matches!(self, Self::Controllable | Self::Uncontrollable)
     }
 }
 

@@ -22,10 +22,13 @@ pub use replay::replay;
 ///
 /// # Panics
 ///
-/// If asked for strong opacity of an automaton with neutral states, where it is undefined.
+/// If asked for strong opacity of a plant with neutral states, where it is undefined.
 pub fn verify(plant: &Plant, question: &Question, budget: &Budget) -> Outcome {
-    if let (Plant::Automaton(automaton), Notion::Strong) = (plant, question.notion) {
-        let neutral = automaton.secrecies().contains(&Secrecy::Neutral);
+    if question.notion == Notion::Strong {
+        let neutral = match plant {
+            Plant::Automaton(automaton) => automaton.secrecies().contains(&Secrecy::Neutral),
+            Plant::System(system) => system.nonsecret.is_some(),
+        };
         assert!(!neutral, "strong opacity is undefined with neutral states");
     }
     let evidence = Evidence::new(plant, question.notion, budget);

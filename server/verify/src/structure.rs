@@ -1,6 +1,6 @@
 //! How the components of a system hang together.
 
-use kso_automata::{Component, Condition, EventId, System};
+use kso_automata::{Component, Condition, EventId, SubsetMonitor, System};
 use rustc_hash::FxHashMap;
 
 /// Some components, and the alternatives of the secret that speak of them.
@@ -43,10 +43,36 @@ impl<'a> Structure<'a> {
         &self.owners[event.index()]
     }
 
+    /// Whether a state is innocent as soon as it is not secret, and each component minds only its
+    /// own events. Only then can the secret be taken apart.
+    pub fn is_separable(&self) -> bool {
+        self.system.nonsecret.is_none() && self.system.subsets.is_empty()
+    }
+
+    /// The components that tell whether a state has `secret`, or gives cover for it. Sorted.
+    pub fn concerned(&self, secret: &Condition) -> Vec<usize> {
+        let System { components, nonsecret, subsets, .. } = self.system;
+        match nonsecret {
+            _ if !subsets.is_empty() => (0..components.len()).collect(),
+            Some(nonsecret) => Condition::All(vec![secret.clone(), nonsecret.clone()]).mentioned(),
+            None => secret.mentioned(),
+        }
+    }
+
+    fn partition(&self) -> Partition {
+        let mut partition = Partition::new(self.system.components.len());
+        if !self.is_separable() {
+            let concerned = self.concerned(&self.system.secret);
+            partition.join(concerned.iter());
+            partition.home = concerned.first().copied().unwrap_or_default();
+        }
+        partition
+    }
+
     /// The finest partition in which, given the observation, each group runs and keeps its secret
     /// on its own: no hidden event, no set of look-alikes and no alternative spans two groups.
     pub fn clusters(&self) -> Vec<Group> {
-        let mut partition = Partition::new(self.system.components.len());
+        let mut partition = self.partition();
         let mut first_with_label = FxHashMap::default();
         for (owners, label) in self.owners.iter().zip(&self.system.labels) {
             match label {
@@ -64,12 +90,12 @@ impl<'a> Structure<'a> {
 
     /// The alternatives of `secret`, grouped so that no two groups speak of the same component.
     pub fn independent_alternatives(&self, secret: &Condition) -> Vec<Group> {
-        let mut groups = Partition::new(self.system.components.len()).groups(secret);
+        let mut groups = self.partition().groups(secret);
         groups.retain(Group::has_secret);
         groups
     }
 
-    /// `components` is sorted, and holds all that `secret` speaks of.
+    /// `components` is sorted, and holds all that `secret` concerns, unless that is no secret at all.
     pub fn subsystem(&self, components: &[usize], secret: &Condition) -> Subsystem {
         let members = components.iter().map(|&index| &self.system.components[index]);
         let mut events: Vec<_> = members.clone().flat_map(|member| member.events.clone()).collect();
@@ -80,30 +106,17 @@ impl<'a> Structure<'a> {
             automaton: automaton.clone(),
             events: events.iter().map(own_id).collect(),
         });
-        let system = System {
-            components: members.collect(),
-            labels: events.iter().map(|event| self.system.labels[event.index()]).collect(),
-            secret: renumbered(secret, components),
-            originals: Vec::new(),
-        };
+        let labels = events.iter().map(|event| self.system.labels[event.index()]).collect();
+        let mut system = System::new(members.collect(), labels, renumbered(secret, components));
+        if *secret != Condition::Any(Vec::new()) {
+            system.nonsecret = self.system.nonsecret.as_ref().map(|it| renumbered(it, components));
+        }
+        system.subsets.extend(self.system.subsets.iter().map(|monitor| SubsetMonitor {
+            events: events.iter().map(|event| monitor.events[event.index()]).collect(),
+            ..monitor.clone()
+        }));
         Subsystem { system, components: components.to_vec(), events }
     }
-}
-
-/// The components that `condition` speaks of, sorted.
-pub(crate) fn mentioned(condition: &Condition) -> Vec<usize> {
-    let (mut components, mut pending) = (Vec::new(), vec![condition]);
-    while let Some(condition) = pending.pop() {
-        match condition {
-            Condition::In { component, .. } => components.push(*component),
-            Condition::Not(inner) => pending.push(inner),
-            Condition::All(parts) | Condition::Any(parts) => pending.extend(parts),
-            Condition::AtLeast(_, parts) => pending.extend(parts.iter().map(|(_, part)| part)),
-        }
-    }
-    components.sort_unstable();
-    components.dedup();
-    components
 }
 
 fn renumbered(condition: &Condition, components: &[usize]) -> Condition {
@@ -161,17 +174,21 @@ pub(crate) fn conjuncts(condition: &Condition) -> Vec<Condition> {
 }
 
 /// Union-find over the components. The root of a group is its least member.
-struct Partition(Vec<usize>);
+struct Partition {
+    parents: Vec<usize>,
+    /// An alternative that speaks of no component goes to the group of this one.
+    home: usize,
+}
 
 impl Partition {
     fn new(components: usize) -> Self {
-        Self((0..components).collect())
+        Self { parents: (0..components).collect(), home: 0 }
     }
 
     fn root(&mut self, mut member: usize) -> usize {
-        while self.0[member] != member {
-            self.0[member] = self.0[self.0[member]];
-            member = self.0[member];
+        while self.parents[member] != member {
+            self.parents[member] = self.parents[self.parents[member]];
+            member = self.parents[member];
         }
         member
     }
@@ -180,22 +197,24 @@ impl Partition {
         let Some(&first) = members.next() else { return };
         for &member in members {
             let (a, b) = (self.root(first), self.root(member));
-            self.0[a.max(b)] = a.min(b);
+            self.parents[a.max(b)] = a.min(b);
         }
     }
 
-    /// Also joins what one alternative of `secret` speaks of. A constant goes to the first group.
+    /// Also joins what one alternative of `secret` speaks of.
     fn groups(mut self, secret: &Condition) -> Vec<Group> {
         let mut split = Vec::new();
         alternatives(secret, false, &mut split);
-        let mentions: Vec<_> = split.iter().map(mentioned).collect();
+        let mentions: Vec<_> = split.iter().map(Condition::mentioned).collect();
         mentions.iter().for_each(|components| self.join(components.iter()));
-        let mut groups = vec![(Vec::new(), Vec::new()); self.0.len().max(1)];
-        for component in 0..self.0.len() {
+        let mut groups = vec![(Vec::new(), Vec::new()); self.parents.len().max(1)];
+        for component in 0..self.parents.len() {
             groups[self.root(component)].0.push(component);
         }
         for (alternative, components) in split.into_iter().zip(mentions) {
-            groups[components.first().map_or(0, |&first| self.root(first))].1.push(alternative);
+            let member = components.first().copied().unwrap_or(self.home);
+            let group = if self.parents.is_empty() { 0 } else { self.root(member) };
+            groups[group].1.push(alternative);
         }
         groups.retain(|(components, secret)| !components.is_empty() || !secret.is_empty());
         let group = |(components, secret)| Group { components, secret: Condition::Any(secret) };

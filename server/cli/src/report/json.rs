@@ -39,6 +39,8 @@ struct CheckResult {
     k: Box<RawValue>,
     #[serde(skip_serializing_if = "Option::is_none")]
     of: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    against: Option<String>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     indices: BTreeMap<String, i64>,
     verdict: &'static str,
@@ -142,6 +144,7 @@ impl Report for Json {
             property,
             k: RawValue::from_string(k.to_owned())?,
             of: check.of.as_deref().map(str::to_owned),
+            against: check.against.as_deref().map(str::to_owned),
             indices: check
                 .bindings
                 .0

@@ -46,7 +46,7 @@ impl Checked<'_> {
     }
 
     /// Why there is no verdict.
-    fn reason(&self) -> Option<String> {
+    pub fn reason(&self) -> Option<String> {
         let Verdict::Undecided { stop, limits, .. } = self.verdict else { return None };
         let proved = self.proved_up_to().map(|k| format!("; no leak up to k = {k}"));
         Some(limits.explain(stop) + &proved.unwrap_or_default())

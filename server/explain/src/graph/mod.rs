@@ -31,6 +31,10 @@ pub fn graph(
         let (centre, around) = centre(analysis, block, flat, focus);
         (in_view(&viewed, view, &centre), around)
     });
+    let unmarked = block.model.is_monitored().then(|| {
+        format!("The secret depends on the run so far: {}", block.model.secret_condition())
+    });
+    let note = note.into_iter().chain(unmarked).reduce(|all, next| format!("{all} {next}"));
     Ok(Graph {
         dot: write_panel_dot(&Drawing {
             model: &viewed.model,

@@ -78,6 +78,7 @@ fn as_seen(whole: &Model, part: usize, Written { model, machine, .. }: Written) 
         events: model.events.to_vec(),
         labels: whole.labels.to_vec(),
         marked: Vec::new(),
+        uncontrollable: None,
     }
 }
 

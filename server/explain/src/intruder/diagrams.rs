@@ -53,12 +53,15 @@ impl Intruder for Diagrams<'_> {
     }
 
     fn only(&mut self, secrecy: Secrecy, set: &Set) -> Result<Set, Stop> {
-        let all = match secrecy {
-            Secrecy::Secret => self.space.secret,
-            Secrecy::Nonsecret => self.space.nonsecret,
-            Secrecy::Neutral => Set::EMPTY,
-        };
-        self.space.forest.intersection(*set, all)
+        let Space { forest, secret, nonsecret, .. } = &mut self.space;
+        match secrecy {
+            Secrecy::Secret => forest.intersection(*set, *secret),
+            Secrecy::Nonsecret => forest.intersection(*set, *nonsecret),
+            Secrecy::Neutral => {
+                let rest = forest.difference(*set, *secret)?;
+                forest.difference(rest, *nonsecret)
+            }
+        }
     }
 
     fn without(&mut self, set: &Set, others: &Set) -> Result<Set, Stop> {
@@ -89,9 +92,12 @@ impl Intruder for Diagrams<'_> {
     }
 
     fn describe(&mut self, set: &Set) -> Result<States, Stop> {
-        let mut states = Vec::new();
-        for secrecy in [Secrecy::Secret, Secrecy::Nonsecret] {
+        let (mut states, mut all) = (Vec::new(), Set::EMPTY);
+        for secrecy in [Secrecy::Secret, Secrecy::Nonsecret, Secrecy::Neutral] {
             let those = self.only(secrecy, set)?;
+            let those = self.space.forgetting(those, self.model.width())?;
+            let those = self.space.forest.difference(those, all)?;
+            all = self.space.forest.union(all, those)?;
             let listed = self.space.states(those).take(States::MOST_LISTED - states.len());
             states.extend(listed.map(|tuple| State {
                 name: self.model.state_name(&tuple),
@@ -99,7 +105,7 @@ impl Intruder for Diagrams<'_> {
                 secrecy: secrecy_word(secrecy),
             }));
         }
-        let (total, projection) = (self.space.forest.count(*set)?, self.space.projection(*set)?);
+        let (total, projection) = (self.space.forest.count(all)?, self.space.projection(*set)?);
         Ok(States::new(self.model, states, total, &projection))
     }
 }

@@ -25,7 +25,7 @@ pub struct Layer<Set> {
 }
 
 pub trait Intruder {
-    type Set: Clone;
+    type Set: Clone + Eq + std::hash::Hash;
 
     fn initial(&self) -> Self::Set;
 

@@ -97,7 +97,7 @@ impl Teller<'_> {
         let fate = match self.seen(steps + 1) {
             None => "shows all that the real run does".to_owned(),
             Some(seen) if *is_stuck => format!("cannot show {seen}"),
-            Some(seen) if model.neutral_state().is_some() => {
+            Some(seen) if model.may_have_neutral_states() => {
                 format!("can show {seen} only by leaving the nonsecret states")
             }
             Some(seen) => format!("can show {seen} only by entering the secret"),
@@ -121,7 +121,7 @@ impl Teller<'_> {
             Some(last) => format!("On seeing {last},"),
             None => "Before any event,".to_owned(),
         };
-        let has_neutral = self.model.neutral_state().is_some();
+        let has_neutral = self.model.may_have_neutral_states();
         let (kind, ago) = (revealed_kind(has_neutral), count(steps - cut, "observed step"));
         let knows = match (notion, steps - cut) {
             (Notion::Weak, 0) => format!("is in {kind}"),
@@ -133,7 +133,9 @@ impl Teller<'_> {
         };
         let here = format!(" (in this run: {})", self.model.secret_of(&run.states[run.secret_at]));
         let which = match self.inquiry.hindsight.as_ref().and_then(|it| self.facts.certain(it)) {
-            _ if has_neutral || !self.model.is_compound() => here,
+            _ if has_neutral => self.facts.ruled_out().unwrap_or_default() + &here,
+            _ if !self.model.is_compound() && !self.model.is_monitored() => here,
+            _ if !self.model.is_compound() => format!(", where {}", self.facts.condition()),
             Some(facts) => format!(", where {facts}"),
             None => format!(", where {}{here}", self.facts.condition()),
         };

@@ -1,25 +1,48 @@
-//! The alphabet, and which of its events are observable.
+//! The alphabet, and which of its events are observable and controllable.
+
+use kso_automata::EventId;
 
 use super::lexer::{Tag, Token, checked, hexadecimal};
-use super::sections::{CONTROLLABILITY, OTHER_FLAGS, Reader};
+use super::sections::{OTHER_FLAGS, Reader};
 use crate::message::cite;
 use crate::{Message, Place};
 
 const CONTROLLABLE: u64 = 0x01;
 const OBSERVABLE: u64 = 0x02;
 
+/// What is said of an event.
+#[derive(Clone, Copy, Default)]
+struct Flags {
+    observable: Option<bool>,
+    controllable: Option<bool>,
+}
+
+impl Flags {
+    fn or(self, earlier: Self) -> Self {
+        Self {
+            observable: self.observable.or(earlier.observable),
+            controllable: self.controllable.or(earlier.controllable),
+        }
+    }
+
+    /// With libFAUDES's defaults.
+    fn settled(self) -> (bool, bool) {
+        (self.observable.unwrap_or(true), self.controllable.unwrap_or(false))
+    }
+}
+
 impl Reader<'_> {
     pub fn alphabet(&mut self) -> Result<(), Message> {
         loop {
             let (token, place) = self.lexer.next()?;
-            let (name, observable) = match token {
+            let (name, flags) = match token {
                 Token::Close => return Ok(()),
                 Token::Name(name) => (name, self.event_attributes()?),
                 Token::Number(name) => (name.into(), self.event_attributes()?),
                 Token::Open(tag) if tag.is("Event") => {
-                    let (name, observable) = (tag.require("name")?, self.event_attributes()?);
+                    let (name, flags) = (tag.require("name")?, self.event_attributes()?);
                     self.skip_children()?;
-                    (name, observable)
+                    (name, flags)
                 }
                 Token::Open(tag) => {
                     self.skip_section(&tag)?;
@@ -29,73 +52,72 @@ impl Reader<'_> {
                     return Err(place.says("expected an event before these flags"));
                 }
             };
-            self.draft.declare(checked(&name, place)?, observable, place).map_err(|first| {
+            let event = self.draft.declare(checked(&name, place)?, flags.settled().0, place).map_err(|first| {
                 place.says(format!(
                     "event {} is also on line {}, once observable and once not",
                     cite(&name),
                     first.place.line_number()
                 ))
             })?;
+            flags.controllable.into_iter().for_each(|it| self.draft.control(event, it, place));
         }
     }
 
-    /// Reads what is attached to an event, and says whether it is observable.
-    fn event_attributes(&mut self) -> Result<bool, Message> {
-        let mut observable = None;
+    /// libFAUDES reads one token of flags, or else tags up to the next token, and passes over the rest.
+    fn event_attributes(&mut self) -> Result<Flags, Message> {
+        let (mut flags, mut is_first, mut is_over) = (Flags::default(), true, false);
         loop {
             let (token, place) = self.lexer.next()?;
-            let said = match token {
-                Token::Letters(letters) => Some(self.letters(letters)),
-                Token::Bits(bits) => Some(self.bits(bits, place)),
-                Token::Open(tag) if !tag.is("Event") => {
-                    observable = self.event_section(&tag)?.or(observable);
-                    None
-                }
+            let (said, is_tag) = match token {
+                Token::Letters(letters) => (self.letters(letters), false),
+                Token::Bits(bits) => (self.bits(bits, place), false),
+                Token::Open(tag) if !tag.is("Event") => (self.event_section(&tag)?, true),
                 token => {
                     self.lexer.put_back(token, place);
-                    return Ok(observable.unwrap_or(true));
+                    return Ok(flags);
                 }
             };
-            if said.is_some_and(|said| *observable.get_or_insert(said) != said) {
+            if is_first || is_tag && !is_over {
+                flags = said.or(flags);
+            } else if said.or(flags).settled().0 != flags.settled().0 {
                 return Err(place.says(
-                    "libFAUDES reads only the first flags of an event, and these say otherwise \
-                     about observing it; join them, as in +Co+",
+                    "this is ambiguous: libFAUDES reads only the first flags of an event, and these \
+                     say otherwise about observing it; join them, as in +Co+",
                 ));
+            } else if said.or(flags).settled() != flags.settled() {
+                self.draft.note("flags", || place.says("as in libFAUDES, only the first flags of an event count"));
             }
+            (is_first, is_over) = (false, is_over || !is_tag);
         }
     }
 
-    fn event_section(&mut self, tag: &Tag) -> Result<Option<bool>, Message> {
-        let observable = if tag.is("Observable") {
-            tag.is_on()?
+    fn event_section(&mut self, tag: &Tag) -> Result<Flags, Message> {
+        let flags = if tag.is("Observable") {
+            Flags { observable: Some(tag.is_on()?), controllable: None }
+        } else if tag.is("Controllable") {
+            Flags { observable: None, controllable: Some(tag.is_on()?) }
         } else if tag.is("Flags") {
             let value = tag.require("value")?;
             let bits = hexadecimal(&value).or_else(|| value.parse().ok());
-            let bits =
-                bits.ok_or_else(|| tag.place.says("the value of <Flags> must be a number"))?;
+            let bits = bits.ok_or_else(|| tag.place.says("the value of <Flags> must be a number"))?;
             self.bits(bits, tag.place)
         } else {
-            return self.skip_section(tag).map(|()| None);
+            return self.skip_section(tag).map(|()| Flags::default());
         };
         self.skip_children()?;
-        Ok(Some(observable))
+        Ok(flags)
     }
 
-    /// A capital sets a flag and a small letter clears it.
-    fn letters(&mut self, letters: &str) -> bool {
-        if letters.contains('C') {
-            self.draft.lose(CONTROLLABILITY);
-        }
+    /// A capital sets a flag, and a small letter clears it.
+    fn letters(&mut self, letters: &str) -> Flags {
         if letters.contains(|c| !"CcOo".contains(c)) {
             self.draft.lose(OTHER_FLAGS);
         }
-        !letters.contains('o')
+        let flag = |both: [char; 2]| letters.contains(both).then(|| !letters.contains(both[1]));
+        Flags { observable: flag(['O', 'o']), controllable: flag(['C', 'c']) }
     }
 
-    fn bits(&mut self, bits: u64, place: Place) -> bool {
-        if bits & CONTROLLABLE != 0 {
-            self.draft.lose(CONTROLLABILITY);
-        }
+    fn bits(&mut self, bits: u64, place: Place) -> Flags {
         if bits & !(CONTROLLABLE | OBSERVABLE) != 0 {
             self.draft.lose(OTHER_FLAGS);
         }
@@ -105,6 +127,45 @@ impl Reader<'_> {
                 place.says("an event whose flags lack the bit 0x02 is read as unobservable")
             });
         }
-        bits & OBSERVABLE != 0
+        Flags { observable: Some(bits & OBSERVABLE != 0), controllable: Some(bits & CONTROLLABLE != 0) }
+    }
+
+    /// A section of a generator. Early versions of libFAUDES list all controllable and all observable
+    /// events in a wrapper, after the generator.
+    pub fn event_list(&mut self, tag: &Tag, is_wrapped: bool) -> Result<(), Message> {
+        if tag.is("EventAttributes") {
+            while let Some(child) = self.child()? {
+                self.event_list(&child, is_wrapped)?;
+            }
+        } else if tag.is("Controllable") {
+            let listed = self.listed_events()?;
+            self.draft.control_only(&listed);
+        } else if tag.is("Observable") && is_wrapped {
+            let listed = self.listed_events()?;
+            self.draft.observe_only(&listed).map_err(|name| {
+                tag.place.says(format!("event {} is listed as observable here, but its flags hide it", cite(name)))
+            })?;
+        } else {
+            self.skip_section(tag)?;
+        }
+        Ok(())
+    }
+
+    /// Sorted.
+    fn listed_events(&mut self) -> Result<Vec<EventId>, Message> {
+        let mut listed = Vec::new();
+        loop {
+            let (token, place) = self.lexer.next()?;
+            let name = match token {
+                Token::Close => break,
+                Token::Name(name) => name,
+                Token::Number(name) => name.into(),
+                _ => return Err(place.says("expected an event")),
+            };
+            let unknown = || place.says(format!("event {} is not in the alphabet", cite(&name)));
+            listed.push(self.draft.event(&name).ok_or_else(unknown)?);
+        }
+        listed.sort_unstable();
+        Ok(listed)
     }
 }

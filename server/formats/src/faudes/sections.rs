@@ -12,13 +12,11 @@ pub struct Reader<'a> {
     pub states: StateTable<'a>,
 }
 
-pub const CONTROLLABILITY: &str = "which events are controllable";
-pub const OTHER_FLAGS: &str = "flags other than observability";
+pub const OTHER_FLAGS: &str = "flags other than observability and controllability";
 
 /// What each is, for [`crate::Imported::losses`], and its tags.
 const HARMLESS: &[(&str, &[&str])] = &[
-    (CONTROLLABILITY, &["Controllable"]),
-    (OTHER_FLAGS, &["Flags", "Forcible", "HighLevel", "LowLevel", "Input", "Output", "Error"]),
+    (OTHER_FLAGS, &["Flags", "Forcible", "Preemptible", "Controllable", "HighLevel", "LowLevel", "Input", "Output", "Error"]),
     ("the colours of states", &["Colors"]),
     ("acceptance conditions", &["RabinAcceptance", "FairnessConstraints"]),
     ("a diagnoser's labels", &["StateEstimates", "TargetStateEstimates", "FailureTypes"]),
@@ -34,6 +32,12 @@ impl Reader<'_> {
     pub fn skip_section(&mut self, tag: &Tag) -> Result<(), Message> {
         if tag.is_any(&["Timing", "EventAttributes"]) {
             self.skip_children()
+        } else if tag.is_any(&["Observable", "Unobservable"]) {
+            Err(tag.place.says(format!(
+                "libFAUDES passes over <{}> here, so it is unclear which events are hidden; put +o+ \
+                 after each hidden event in the <Alphabet> instead",
+                tag.name
+            )))
         } else if tag.is("Priority") {
             Err(tag.place.says(
                 "the model gives events priorities, which kso does not verify; ignoring them \

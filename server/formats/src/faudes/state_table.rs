@@ -32,6 +32,7 @@ pub fn index(digits: &str, place: Place) -> Result<u32, Message> {
 #[derive(Default)]
 pub struct StateTable<'a> {
     indices: Vec<u32>,
+    largest_index: u32,
     places: Vec<Place>,
     by_index: FxHashMap<u32, StateId>,
     by_name: FxHashMap<Cow<'a, str>, StateId>,
@@ -40,6 +41,10 @@ pub struct StateTable<'a> {
 impl<'a> StateTable<'a> {
     pub fn count(&self) -> usize {
         self.indices.len()
+    }
+
+    pub fn next_index(&self) -> u32 {
+        self.largest_index.saturating_add(1)
     }
 
     pub fn has_names(&self) -> bool {
@@ -68,6 +73,7 @@ impl<'a> StateTable<'a> {
             let line = line(&first);
             return Err(place.says(format!("a state on line {line} already has the index {index}")));
         }
+        self.largest_index = self.largest_index.max(index);
         self.indices.push(index);
         self.places.push(place);
         Ok(id)

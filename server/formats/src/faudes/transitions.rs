@@ -85,7 +85,10 @@ impl<'a> Reader<'a> {
         implicit: Implicit,
     ) -> Result<StateId, Message> {
         if !implicit.states {
-            return self.states.find(&reference, place);
+            return self.states.find(&reference, place).or_else(|missing| match reference {
+                Reference::Index(index) if self.states.named_like(index).is_some() => Err(missing),
+                unlisted => self.add_unlisted(unlisted, place),
+            });
         }
         // A new name gets an index too, which a number could then mean by accident.
         let is_name = matches!(reference, Reference::Name(_));
@@ -100,6 +103,18 @@ impl<'a> Reader<'a> {
             (None, Reference::Index(index)) => self.states.add(Some(index), None, place),
             (None, Reference::Name(name)) => self.states.add(None, Some(name), place),
         }
+    }
+
+    fn add_unlisted(&mut self, reference: Reference<'a>, place: Place) -> Result<StateId, Message> {
+        let (index, name) = match reference {
+            Reference::Index(index) => (index, None),
+            Reference::Name(name) => (self.states.next_index(), Some(name)),
+        };
+        self.draft.note("unlisted", || {
+            let state = name.as_deref().map_or(index.to_string(), cite);
+            place.says(format!("<States> does not list the state {state}; as in libFAUDES, this transition adds it"))
+        });
+        self.states.add(Some(index), name, place)
     }
 
     fn event(&mut self, name: Cow<str>, at: Place, implicit: Implicit) -> Result<EventId, Message> {

@@ -18,7 +18,17 @@ pub fn write_gen(model: &NamedAutomaton) -> Written {
     let (states, events) = (tokens("state", &model.states), tokens("event", &model.events));
 
     let mut text = format!("<Generator>\n{}\n", token(&model.name.replace(char::is_control, " ")));
-    let flags = |event| if automaton.label(event).is_some() { "" } else { " +o+" };
+    let flags = |event| {
+        let control = model.uncontrollable.is_some().then(|| model.is_controllable(event));
+        match (control, automaton.label(event).is_some()) {
+            (None, true) => "",
+            (None, false) => " +o+",
+            (Some(true), true) => " +C+",
+            (Some(true), false) => " +Co+",
+            (Some(false), true) => " +c+",
+            (Some(false), false) => " +co+",
+        }
+    };
     section(&mut text, "Alphabet", automaton.events().map(|e| [&events[e.index()], flags(e)]));
     let state = |state: StateId| states[state.index()].as_str();
     section(&mut text, "States", automaton.states().map(|q| [state(q)]));

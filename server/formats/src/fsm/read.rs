@@ -138,10 +138,7 @@ impl<'a> Reader<'a> {
         } else if !flag.is("o") && !flag.is("uo") {
             return Err(flag.place.says("expected o (observable) or uo (unobservable)"));
         }
-        if flags.control.is("uc") {
-            self.draft.lose("which events are controllable");
-        }
-        self.draft.declare(&nfc(name.text), !flag.is("uo"), name.place).map_err(|first| {
+        let event = self.draft.declare(&nfc(name.text), !flag.is("uo"), name.place).map_err(|first| {
             let (here, there) = if first.observable { ("uo", "o") } else { ("o", "uo") };
             flag.place.says(format!(
                 "event {} is marked {here} here but {there} on line {}; an event is either \
@@ -149,7 +146,9 @@ impl<'a> Reader<'a> {
                 cite(name.text),
                 first.place.line_number()
             ))
-        })
+        })?;
+        self.draft.control(event, flags.control.is("c"), flags.control.place);
+        Ok(event)
     }
 
     fn probability(&mut self, probability: f64, place: Place) {
@@ -174,6 +173,7 @@ impl<'a> Reader<'a> {
                 target.place.says(format!("the file has no state {}", cite(target.text)))
             })?;
         }
+        self.draft.forget_control_if_total();
         self.draft.initial.extend((!self.states.is_empty()).then_some(StateId(0)));
         let (names, places) = self.states.iter().map(|s| (nfc(s.text).into(), s.place)).unzip();
         Ok(self.draft.finish(names, places))

@@ -23,9 +23,9 @@ pub fn write_fsm(model: &NamedAutomaton) -> Written {
         let edges = automaton.edges(state);
         text += &format!("\n{}\t{marked}\t{}\n", states[state.index()], edges.len());
         for edge in edges {
-            let flags =
-                if automaton.label(edge.event).is_some() { "\tc\to\n" } else { "\tc\tuo\n" };
-            text.extend([&events[edge.event.index()], "\t", &states[edge.target.index()], flags]);
+            let control = if model.is_controllable(edge.event) { "\tc" } else { "\tuc" };
+            let sight = if automaton.label(edge.event).is_some() { "\to\n" } else { "\tuo\n" };
+            text.extend([&events[edge.event.index()], "\t", &states[edge.target.index()], control, sight]);
         }
     }
     losses.with(text)

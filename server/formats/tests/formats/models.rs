@@ -107,7 +107,7 @@ pub fn model(description: &str) -> NamedAutomaton {
     let initial = ids(|state| state.starts_with('>'));
     let automaton = Automaton::new(secrecy.collect(), observation, initial, &transitions);
     let marked = ids(|state| state.ends_with('*'));
-    NamedAutomaton { name: "M".into(), automaton, states: state_names, events, labels, marked }
+    NamedAutomaton { name: "M".into(), automaton, states: state_names, events, labels, marked, uncontrollable: None }
 }
 
 fn number_labels<'a>(
@@ -153,7 +153,7 @@ pub fn random_model(random: &mut Rng, pool: &[&str]) -> NamedAutomaton {
     let automaton = Automaton::new(secrecy, observation, initial, &transitions);
     let marked = automaton.states().filter(|_| random.bool()).collect();
     let name = pool[random.usize(..pool.len())].into();
-    NamedAutomaton { name, automaton, states, events, labels, marked }
+    NamedAutomaton { name, automaton, states, events, labels, marked, uncontrollable: None }
 }
 
 /// A ring in which each of `names` is a state and an event.
@@ -172,7 +172,7 @@ pub fn ring(names: &[&str]) -> NamedAutomaton {
     let automaton = Automaton::new(secrecy.collect(), observation, vec![StateId(0)], &transitions);
     let states: Vec<String> = names.iter().map(|&name| name.into()).collect();
     let (name, marked) = ("a \"ring\" <&> \\".into(), vec![StateId(0)]);
-    NamedAutomaton { name, automaton, events: states.clone(), states, labels, marked }
+    NamedAutomaton { name, automaton, events: states.clone(), states, labels, marked, uncontrollable: None }
 }
 
 /// With places counted from 1.

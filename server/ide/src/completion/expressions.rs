@@ -2,7 +2,7 @@
 
 use kso_model::{Block, Domain, Variables};
 use kso_syntax::TokenKind::*;
-use kso_syntax::{FUNCTIONS, Name, Token};
+use kso_syntax::{ATOMS, FUNCTIONS, Name, Token};
 
 use super::{CompletionKind, Offers};
 use crate::meaning::{component, indices_at};
@@ -28,7 +28,7 @@ impl Offers<'_> {
     /// Whether the tokens end with an operand, so that a word after them is an operator.
     pub(super) fn ends_operand(&self, before: &[Token]) -> bool {
         let is_word = |token: &Token| {
-            ["and", "or", "not", "when", "do", "of", "in", "secret"]
+            ["and", "or", "not", "when", "do", "of", "against", "in", "secret"]
                 .iter()
                 .any(|word| self.is(token, word))
         };
@@ -39,6 +39,33 @@ impl Offers<'_> {
                     || matches!(last.kind, CloseParen | CloseBracket | Infinity)
             }
             [] => false,
+        }
+    }
+
+    /// After `of` or `against`, where a condition may speak of the run so far.
+    pub(super) fn secret(&mut self, block: &Block, before: &[Token], then: &[&str]) {
+        let mut calls = Vec::new();
+        for pair in before.windows(2) {
+            match pair[1].kind {
+                OpenParen => calls.push(ATOMS.into_iter().find(|atom| self.is(&pair[0], atom))),
+                CloseParen => _ = calls.pop(),
+                _ => {}
+            }
+        }
+        match calls.iter().flatten().next() {
+            Some(&"matches") => self.events(block),
+            Some(&"accepts") => {
+                let models = self.analysis.written_blocks().map(|blocks| &blocks[0].model);
+                let others = models.filter(|it| !it.is_compound() && it.name != block.model.name);
+                self.names(others.map(|it| &it.name[..]), "", CompletionKind::Model, |_| "automaton".to_owned());
+            }
+            within => {
+                self.expression(Some(block), before, Reach::Conditions, if calls.is_empty() { then } else { &[] });
+                let starts_condition = before.last().is_some_and(|last| {
+                    matches!(last.kind, OpenParen | Colon) || last.is_name() && !self.ends_operand(before)
+                });
+                self.keywords(if within.is_none() && starts_condition { &ATOMS } else { &[] });
+            }
         }
     }
 

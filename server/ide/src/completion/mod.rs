@@ -78,7 +78,7 @@ pub fn completions(analysis: &Analysis, position: Position) -> Option<Completion
         }
         Some(block) if !before.is_empty() => offers.statement(block, &before),
         Some(block) if block.model.is_system() => {
-            offers.keywords(&["secret", "unobservable", "observable", "check", "for"]);
+            offers.keywords(&["secret", "unobservable", "observable", "check", "for", "uncontrollable", "controllable"]);
         }
         Some(block) => {
             offers.keywords(&ListKind::ALL.map(ListKind::keyword));
@@ -168,18 +168,21 @@ impl Offers<'_> {
             before.get(1).is_some_and(|second| matches!(second.kind, Dash | Comma | OpenBracket));
         let list = list.filter(|_| !is_transition);
         let starts_clause = |&at: &usize| {
-            ["when", "do", "of"].iter().any(|word| self.is(&before[at], word))
+            ["when", "do", "of", "against"].iter().any(|word| self.is(&before[at], word))
                 && self.ends_operand(&before[..at])
         };
         if let Some(clause) = (2..before.len()).rfind(starts_clause).map(|at| &before[at]) {
             let may_assign = is_transition && self.is(clause, "when");
             let reach = if self.is(clause, "do") { Reach::Values } else { Reach::Conditions };
-            return self.expression(
-                Some(block),
-                before,
-                reach,
-                if may_assign { &["do"] } else { &[] },
-            );
+            let then: &[_] = match self.is(clause, "of") {
+                true if !self.is(&before[1], "strong") => &["against"],
+                _ if may_assign => &["do"],
+                _ => &[],
+            };
+            if self.is(clause, "of") || self.is(clause, "against") {
+                return self.secret(block, before, then);
+            }
+            return self.expression(Some(block), before, reach, then);
         }
         let (last, has) =
             (before[before.len() - 1].kind, |kind| before.iter().any(|token| token.kind == kind));

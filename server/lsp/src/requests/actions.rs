@@ -112,7 +112,7 @@ impl Offers {
             check,
             witness,
         };
-        let found = Arc::new(repairs(&leak, time, &budget));
+        let found = Arc::new(repairs(&leak, time, &budget).with_enforcers(&leak, time, &budget));
         if self.cancel.is_cancelled() || !(self.is_asked || found.complete) {
             return None;
         }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Surroundings;
 use crate::expand::Allowance;
 use crate::importer::Imports;
-use crate::lower::{self, Context, Globals, Lookup};
+use crate::lower::{self, Globals, Lookup, Others};
 use crate::model::{Health, Loaded, Shape};
 use crate::{Analysis, Block, Model, Statements};
 
@@ -19,6 +19,10 @@ struct Progress<'a> {
     by_title: FxHashMap<String, Vec<usize>>,
     /// Empty until the block is built.
     models: Vec<Vec<Arc<Model>>>,
+    /// Whether its models are those of the analysis before.
+    is_kept: Vec<bool>,
+    /// The names that follow `accepts` in each, without indices.
+    acceptors: Vec<Vec<String>>,
     by_name: FxHashMap<String, Arc<Model>>,
 }
 
@@ -43,28 +47,28 @@ impl Analysis {
         let mut progress = Progress::new(
             outline.blocks.iter().map(|lines| Statements::new(&tree, lines)).collect(),
         );
-        let mut known = Vec::new();
+        let is_single = |block: &&Statements| !block.header().is_system && block.header().binders.is_empty();
+        let mut names: Vec<_> = progress.blocks.iter().filter(is_single).map(|block| block.name()).collect();
         for index in progress.order() {
             let block = progress.blocks[index];
-            let models = if block.header().is_system {
-                let old = unchanged(block)
-                    .filter(|old| old.iter().all(|old| progress.has_members_of(old)));
-                let lower =
-                    |context: Context| lower::system(context, &|name| progress.find(name), &known);
-                old.unwrap_or_else(|| lower::members(block, &globals, additions, allowance, lower))
-            } else {
-                let import = import(block, allowance);
-                let old = unchanged(block).filter(|old| {
-                    let old = old[0].machine().and_then(|machine| machine.import.as_ref());
-                    old.map(Arc::as_ptr) == import.as_ref().map(Arc::as_ptr)
-                });
-                let lower = |context: Context| lower::automaton(context, import.as_ref());
-                old.unwrap_or_else(|| lower::members(block, &globals, additions, allowance, lower))
-            };
+            let import = import(block, allowance);
+            let old = unchanged(block).filter(|_| progress.has_kept_acceptors_of(index)).filter(|old| match old[0].machine() {
+                Some(machine) => machine.import.as_ref().map(Arc::as_ptr) == import.as_ref().map(Arc::as_ptr),
+                None => old.iter().all(|old| progress.has_members_of(old)),
+            });
+            let is_kept = old.is_some();
+            let models = old.unwrap_or_else(|| {
+                let others = Others { find: &|name| progress.find(name), names: &names };
+                lower::members(block, &globals, additions, Some(others), allowance, |context| match block.header().is_system {
+                    true => lower::system(context),
+                    false => lower::automaton(context, import.as_ref()),
+                })
+            });
             for model in models.iter().filter(|model| model.is_named()) {
-                known.push(model.name.clone());
+                names.extend((!is_single(&&block)).then(|| model.name.clone()));
                 progress.by_name.entry(model.name.clone()).or_insert_with(|| model.clone());
             }
+            progress.is_kept[index] = is_kept;
             progress.models[index] = models;
         }
 
@@ -122,6 +126,8 @@ impl<'a> Progress<'a> {
             .for_each(|(at, block)| by_title.entry(block.name()).or_default().push(at));
         Self {
             models: vec![Vec::new(); blocks.len()],
+            is_kept: vec![false; blocks.len()],
+            acceptors: blocks.iter().map(|block| block.acceptors().map(|(line, name)| line.value(name).into_owned()).collect()).collect(),
             blocks,
             by_title,
             by_name: FxHashMap::default(),
@@ -139,12 +145,12 @@ impl<'a> Progress<'a> {
             .copied()
     }
 
-    /// The automata, and then each system after those that it names, as far as that can be.
+    /// The automata, and then the systems, each after those that it names as far as that can be.
     fn order(&self) -> Vec<usize> {
         let is_system = |&index: &usize| self.blocks[index].header().is_system;
-        let (systems, mut order): (Vec<_>, Vec<_>) = (0..self.blocks.len()).partition(is_system);
-        let mut met = vec![false; self.blocks.len()];
-        let mut pending: Vec<_> = systems.into_iter().rev().map(|index| (index, false)).collect();
+        let (systems, automata): (Vec<_>, Vec<_>) = (0..self.blocks.len()).partition(is_system);
+        let (mut met, mut order) = (vec![false; self.blocks.len()], Vec::new());
+        let mut pending: Vec<_> = automata.into_iter().chain(systems).rev().map(|index| (index, false)).collect();
         while let Some((index, is_ready)) = pending.pop() {
             if is_ready {
                 order.push(index);
@@ -152,15 +158,19 @@ impl<'a> Progress<'a> {
                 pending.push((index, true));
                 let block = self.blocks[index];
                 for &name in &block.header().components {
-                    pending.extend(
-                        self.titled(&block.get(0).value(name))
-                            .filter(is_system)
-                            .map(|part| (part, false)),
-                    );
+                    pending.extend(self.titled(&block.get(0).value(name)).map(|part| (part, false)));
                 }
+                let acceptors = self.acceptors[index].iter().flat_map(|name| self.titled(name));
+                pending.extend(acceptors.filter(|it| !is_system(it)).map(|it| (it, false)));
             }
         }
         order
+    }
+
+    fn has_kept_acceptors_of(&self, index: usize) -> bool {
+        self.acceptors[index].iter().all(|name| {
+            self.titled(name).next().is_some() && self.titled(name).all(|it| self.is_kept[it])
+        })
     }
 
     fn find(&self, name: &str) -> Lookup {

@@ -71,6 +71,12 @@ impl Allowance {
         Ok(())
     }
 
+    /// For work that has paid the budget itself.
+    pub fn stopped(&mut self, stop: Stop) -> Fault {
+        (self.stop, self.was_stopped) = (Some(stop), true);
+        Kind::Exhausted(self.stop).into()
+    }
+
     pub fn may_suggest(&mut self) -> bool {
         self.suggestions += 1;
         self.suggestions <= MOST_SUGGESTIONS

@@ -7,8 +7,9 @@ use kso_syntax::{Comparison, Expression, Form, Line, Name, Operator, Quantifier,
 use rustc_hash::FxHashMap;
 
 use super::fault::{Fault, Kind};
+use super::history::History;
 use super::scope::Scope;
-use crate::logic::{Domain, Names, Place, Slot, Term, Valuation, Variables};
+use crate::logic::{Domain, Names, Past, Place, Slot, Term, Valuation, Variables};
 use crate::wording::code;
 
 /// An automaton, as a condition sees it.
@@ -29,6 +30,8 @@ pub struct Visible<'a> {
     pub shared: &'a Variables,
     /// Some `var` line has an error.
     pub may_lack_variables: bool,
+    /// Only in a check.
+    pub history: Option<History<'a>>,
 }
 
 pub struct Resolver<'r, 'a> {
@@ -62,7 +65,27 @@ impl<'r> Resolver<'r, '_> {
             Form::Compare(comparison, sides) => self.comparison(*comparison, sides),
             Form::Quantified(Quantifier::All, ..) => Ok(Term::all(self.instances(expression)?)),
             Form::Quantified(Quantifier::Any, ..) => Ok(Term::any(self.instances(expression)?)),
+            Form::Held(..) | Form::Matches(_) | Form::Accepts(_) => self.past(expression).map(Term::past),
             _ => Err(no_condition(expression.span)),
+        }
+    }
+
+    fn past(&mut self, expression: &Expression) -> Result<Past, Fault> {
+        let Some(history) = self.visible.and_then(|visible| visible.history) else {
+            let message = "only the conditions after `of` and `against` in a check can speak of the run so far";
+            return Err(Fault::wrong("misplaced", expression.span, message));
+        };
+        match &expression.form {
+            Form::Held(tense, inner) => match self.condition(inner)? {
+                term if term.pasts().is_empty() => Ok(Past::Held(*tense, term)),
+                _ => {
+                    let message = "this has to be about one state, not about the run; a pattern that has ever matched ends in `.*`";
+                    Err(Fault::wrong("type", inner.span, message))
+                }
+            },
+            Form::Matches(pattern) => history.pattern(self.scope, self.line, pattern),
+            Form::Accepts(Some(name)) => history.acceptor(self.scope, self.line, *name),
+            _ => Err(Kind::Excused.into()),
         }
     }
 
@@ -174,7 +197,7 @@ impl<'r> Resolver<'r, '_> {
                 return Err(Fault::wrong("type", expression.span, message));
             }
         };
-        if term.constant().is_none() && term.leaves().is_empty() {
+        if term.constant().is_none() && term.leaves().is_empty() && term.pasts().is_empty() {
             let undefined = term.number(&NoState).err().map_or("", |why| why.cause());
             return Err(Fault::wrong("arithmetic", expression.span, undefined));
         }
@@ -341,6 +364,7 @@ impl<'r> Resolver<'r, '_> {
         let mut is_fixed = true;
         match &expression.form {
             Form::Missing | Form::Member(..) => is_fixed = false,
+            Form::Held(..) | Form::Matches(_) | Form::Accepts(_) => is_fixed = false,
             Form::Name(name) => {
                 is_fixed = self.line.indices(*name).is_empty()
                     && self.scope.lookup(self.line, *name).is_some();

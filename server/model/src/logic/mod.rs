@@ -6,6 +6,6 @@ mod variable;
 
 pub use names::Names;
 pub(crate) use names::Numbering;
-pub use term::{Term, Undefined, Valuation};
+pub use term::{Past, Term, Undefined, Valuation};
 pub(crate) use term::{apply, compare};
 pub use variable::{Domain, Place, Slot, Value, Variable, Variables, shared_among};

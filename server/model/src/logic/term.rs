@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use kso_automata::StateId;
-use kso_syntax::{Comparison, Operator};
+use kso_automata::{EventId, StateId};
+use kso_syntax::{Comparison, Operator, Pattern, Tense};
 
 use super::{Place, Slot, Value};
 
@@ -26,6 +26,16 @@ pub enum Term {
     Count(Vec<Term>),
     Chain(Box<Term>, Vec<(Operator, Term)>),
     Abs(Box<Term>),
+    /// With what it comes to, once there are monitors that its `In`s can speak of.
+    Past(Arc<Past>, Box<Term>),
+}
+
+/// A condition on the run so far.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Past {
+    Held(Tense, Term),
+    Matches(Pattern<Vec<EventId>>),
+    Accepts(String),
 }
 
 /// A state, as far as it is known.
@@ -61,6 +71,14 @@ impl Term {
             Self::Truth(false)
         } else {
             Self::In { part, locations: locations.into() }
+        }
+    }
+
+    pub fn past(past: Past) -> Self {
+        match past {
+            Past::Held(_, truth @ Self::Truth(_)) => truth,
+            Past::Held(_, ref inner) => Self::Past(past.clone().into(), Box::new(inner.clone())),
+            _ => Self::Past(past.into(), Box::new(Self::Truth(false))),
         }
     }
 
@@ -165,6 +183,7 @@ impl Term {
             Self::Truth(truth) => *truth,
             Self::In { part, locations } => locations.binary_search(&state.location(*part)).is_ok(),
             Self::Not(inner) => !inner.holds(state)?,
+            Self::Past(_, meaning) => meaning.holds(state)?,
             Self::All(parts) | Self::Any(parts) => {
                 let decisive = matches!(self, Self::Any(_));
                 for part in parts {
@@ -210,11 +229,13 @@ impl Term {
         }
     }
 
-    /// With each `In` and `Read` replaced, where `leaf` has something for it.
+    /// With each `In`, `Read` and `Past` replaced, where `leaf` has something for it. Any other `Past`
+    /// gives way to its meaning.
     pub fn rewritten(&self, leaf: &impl Fn(&Self) -> Option<Self>) -> Self {
         let each = |part: &Self| part.rewritten(leaf);
         match self {
             Self::In { .. } | Self::Read(_) => leaf(self).unwrap_or_else(|| self.clone()),
+            Self::Past(_, meaning) => leaf(self).unwrap_or_else(|| each(meaning)),
             Self::Truth(_) | Self::Number(_) | Self::Symbol(_) => self.clone(),
             Self::Not(inner) => each(inner).negated(),
             Self::All(parts) => Self::all(parts.iter().map(each)),
@@ -256,6 +277,14 @@ impl Term {
         leaves
     }
 
+    /// From left to right.
+    pub fn pasts(&self) -> Vec<&Arc<Past>> {
+        match self {
+            Self::Past(past, _) => vec![past],
+            _ => self.children().into_iter().flat_map(Self::pasts).collect(),
+        }
+    }
+
     /// The variables that it reads.
     pub fn places(&self) -> impl Iterator<Item = &Place> {
         self.leaves().into_iter().filter_map(|leaf| match leaf {
@@ -268,7 +297,7 @@ impl Term {
     pub fn reasons(&self, state: &impl Valuation) -> Vec<&Self> {
         let is = |truth| move |part: &&Self| part.holds(state) == Ok(truth);
         let deciding = match self {
-            Self::In { .. } | Self::Read(_) => return vec![self],
+            Self::In { .. } | Self::Read(_) | Self::Past(..) => return vec![self],
             Self::Any(parts) => parts.iter().find(is(true)).map(|part| vec![part]),
             Self::All(parts) => parts.iter().find(is(false)).map(|part| vec![part]),
             Self::Count(parts) => Some(Vec::from_iter(parts.iter().filter(is(true)))),
@@ -281,7 +310,7 @@ impl Term {
 
     pub fn children(&self) -> Vec<&Self> {
         match self {
-            Self::Not(inner) | Self::Abs(inner) => vec![inner],
+            Self::Not(inner) | Self::Abs(inner) | Self::Past(_, inner) => vec![inner],
             Self::All(parts) | Self::Any(parts) | Self::Count(parts) => parts.iter().collect(),
             Self::Compare(_, sides) => sides.iter().collect(),
             Self::Chain(first, rest) => {

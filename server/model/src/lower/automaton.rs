@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use kso_automata::{Automaton, EventId, Plant, Secrecy, StateId};
+use kso_automata::{Automaton, EventId, Plant, Secrecy};
 use kso_syntax::{Property, Statement};
 
 use super::base::Base;
-use super::checks::{Checks, with_stated_secrets};
+use super::checks::Checks;
 use super::context::{Context, Instance};
 use super::declarations::Declarations;
 use super::draft::Draft;
-use super::marks::{Marks, holding};
+use super::marks::Marks;
 use super::report::Report;
 use super::rules::{actions, rules};
-use super::{lookalike, observability, trivial};
+use super::secrets::with_stated_secrets;
+use super::{control, lookalike, observability, trivial};
 use crate::expand::{Part, Visible, declare};
 use crate::logic::{Term, Variables, shared_among};
 use crate::model::{
@@ -39,9 +40,10 @@ pub fn automaton(mut context: Context, import: Option<&Arc<Loaded>>) -> Vec<Mode
         components: Default::default(),
         shared: &globals.variables,
         may_lack_variables: globals.may_lack_variables || !is_declared,
+        history: None,
     };
     let marks = Marks::read(&mut context, &declarations, &draft, base, &visible);
-    let checks = Checks::read(&mut context, &declarations.checks, &visible);
+    let checks = Checks::read(&mut context, &declarations.checks, &visible, (&draft.events, false));
     let actions = actions(&mut context, &draft, &visible);
 
     let said = observability::said(&mut context.report, &declarations);
@@ -56,6 +58,11 @@ pub fn automaton(mut context: Context, import: Option<&Arc<Loaded>>) -> Vec<Mode
         draft.events.find(event).into_iter().for_each(|event| observability[event] = now.clone());
     }
     let (labels, event_labels) = labelling(&draft.events, &observability);
+    let mut inherited = vec![None; draft.events.len()];
+    for (event, said) in base.iter().flat_map(|base| base.control.iter().enumerate()) {
+        inherited[draft.event(EventId::new(event)).index()] = *said;
+    }
+    let control = control::said(&mut context.report, &declarations, &draft.events, inherited);
 
     let mut transitions: Vec<_> = draft.written.iter().map(|&(transition, _)| transition).collect();
     transitions.extend(
@@ -69,10 +76,8 @@ pub fn automaton(mut context: Context, import: Option<&Arc<Loaded>>) -> Vec<Mode
     ));
     let [secret, nonsecret] =
         [Secrecy::Secret, Secrecy::Nonsecret].map(|secrecy| marks.term(secrecy));
-    let terms =
-        [&secret, &nonsecret].into_iter().chain(checks.others.iter().map(|stated| &stated.term));
-    let places =
-        terms.flat_map(Term::places).chain(actions.iter().flat_map(|(action, _)| action.places()));
+    let places = [&secret, &nonsecret].into_iter().flat_map(Term::places).chain(checks.places());
+    let places = places.chain(actions.iter().flat_map(|(action, _)| action.places()));
     let shared = shared_among(places.cloned());
     let shares = !shared.is_empty();
     let has_actions = !actions.is_empty() || base.is_some_and(|base| !base.rules.is_empty());
@@ -108,7 +113,7 @@ pub fn automaton(mut context: Context, import: Option<&Arc<Loaded>>) -> Vec<Mode
         unfolded.locations.iter().for_each(|location| machine.reachable[location.index()] = true);
     }
 
-    let model = Model {
+    let mut model = Model {
         name: context.name.clone(),
         bindings: context.report.family.clone(),
         events: draft.events,
@@ -116,21 +121,17 @@ pub fn automaton(mut context: Context, import: Option<&Arc<Loaded>>) -> Vec<Mode
         checks: checks.own,
         secret_number: 0,
         observability: observability.into(),
+        control,
+        acceptors: Vec::new(),
         shape: Shape::Automaton(Arc::new(machine)),
         space: Arc::new(space),
-        secret: Secret::new(secret, marks.states_a_secret(), Plant::Automaton(alone.clone())),
+        secret: Secret::new(secret, marks.states_a_secret(), Plant::Automaton(alone)),
         health: Health::Sound,
         remarks: Remarks::default(),
         remarks_on_parts: Vec::new(),
         idle_events: Vec::new(),
     };
-    let others = with_stated_secrets(&mut context, &model, checks.others, |term, span, scope| {
-        scope.allowance.spend((alone.state_count() + alone.transition_count()) as u64 / 4)?;
-        let mut secrecy = vec![Secrecy::Nonsecret; alone.state_count()];
-        let secrets = holding(term, span, &model.space, alone.state_count(), scope.allowance)?;
-        secrets.into_iter().for_each(|state: StateId| secrecy[state.index()] = Secrecy::Secret);
-        Ok(Plant::Automaton(Arc::new(alone.with_secrecy(secrecy))))
-    });
+    let others = with_stated_secrets(&mut context, &mut model, checks.others);
     report_undefined(&mut context.report, &model);
     lookalike::report(&mut context.report, &model);
     trivial::conclude(context, model, others, &declarations, &said)

@@ -17,6 +17,7 @@ pub struct Base<'a> {
     pub automaton: &'a Automaton,
     pub marked: &'a [StateId],
     pub observability: Vec<Observability>,
+    pub control: Vec<Option<bool>>,
     pub secret: Term,
     /// `None` unless it lists that.
     pub nonsecret: Option<Term>,
@@ -86,6 +87,7 @@ impl<'a> Base<'a> {
                     automaton,
                     marked: &model.marked,
                     observability: automaton.labels().iter().map(said).collect(),
+                    control: automaton.events().map(|event| model.uncontrollable.is_some().then(|| model.is_controllable(event))).collect(),
                     secret: Term::at(
                         0,
                         automaton.states().filter(|&state| automaton.is_secret(state)),
@@ -104,6 +106,7 @@ impl<'a> Base<'a> {
                     automaton: &machine.automaton,
                     marked: &machine.marked,
                     observability: model.observability.to_vec(),
+                    control: model.control.to_vec(),
                     secret: model.secret.term.clone(),
                     nonsecret: machine.lists_nonsecret.then(|| machine.nonsecret.clone()),
                     variables: machine.variables.clone(),

@@ -1,5 +1,7 @@
 //! What the lowering of one member works with, and its walk through loops.
 
+use std::sync::Arc;
+
 use kso_syntax::{Expression, Line, ListKind, MAX_NESTING, Name, Statement};
 
 use super::additions::Additions;
@@ -7,7 +9,7 @@ use super::globals::Globals;
 use super::report::{Mention, Report, Sorted};
 use crate::expand::{Bindings, Fault, Kind, Resolver, Scope, Visible};
 use crate::logic::Term;
-use crate::model::Use;
+use crate::model::{Model, Use};
 
 pub struct Context<'a, 's> {
     /// The member's.
@@ -17,6 +19,26 @@ pub struct Context<'a, 's> {
     pub scope: Scope<'s>,
     pub globals: &'a Globals,
     pub additions: &'a Additions,
+    /// `None` for an automaton that is imported.
+    pub others: Option<Others<'a>>,
+}
+
+/// What a name of another block leads to.
+pub enum Lookup {
+    Found(Arc<Model>),
+    /// It is built on this one.
+    Circular,
+    /// It may be a member of a family that has errors.
+    Excused,
+    Missing,
+}
+
+/// The other blocks of the file.
+#[derive(Clone, Copy)]
+pub struct Others<'a> {
+    pub find: &'a dyn Fn(&str) -> Lookup,
+    /// For saying what was meant instead.
+    pub names: &'a [String],
 }
 
 /// A statement with values for its indices.

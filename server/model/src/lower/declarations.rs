@@ -78,14 +78,14 @@ pub fn misplaced(statement: &Statement, is_system: bool, imports: bool) -> Optio
         (Statement::List { kind: ListKind::Secret, .. }, true) => {
             "a system's secret is a condition over `Automaton.state`, with `not`, `and` and `or`"
         }
-        (Statement::List { kind: ListKind::Observable | ListKind::Unobservable, .. }, _) => {
+        (Statement::List { kind, .. }, _) if kind.is_about_seeing() || kind.is_about_control() => {
             return None;
         }
         (Statement::Variable(_), true) => {
             "a variable belongs in an automaton, or outside the blocks to be shared"
         }
         (Statement::List { .. } | Statement::Transition(_) | Statement::Rename(_), true) => {
-            "this belongs in an automaton; a system has `secret`, `observable`, `unobservable` and `check` lines"
+            "this belongs in an automaton; a system has `secret` and `check` lines, and says which events are observable or controllable"
         }
         (Statement::Rename(_), false) if !imports => {
             "only an automaton with `from` has events to rename"

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::additions::Additions;
-use super::context::Context;
+use super::context::{Context, Others};
 use super::globals::Globals;
 use super::report::{Report, Sorted};
 use crate::expand::{Allowance, Bindings, Scope};
@@ -20,6 +20,7 @@ pub fn members<'a>(
     block: Statements<'a>,
     globals: &'a Globals,
     additions: &'a Additions,
+    others: Option<Others<'a>>,
     allowance: &mut Allowance,
     mut lower: impl FnMut(Context<'a, '_>) -> Vec<Model>,
 ) -> Vec<Arc<Model>> {
@@ -36,7 +37,7 @@ pub fn members<'a>(
             report.family.0.iter().map(|(_, value)| format!("[{value}]")).collect();
         let mut scope = Scope::new(&globals.constants, allowance);
         scope.bindings = report.family.clone();
-        lower(Context { name: block.name() + &indices, report, sorted, scope, globals, additions })
+        lower(Context { name: block.name() + &indices, report, sorted, scope, globals, additions, others })
     };
     if matches!(listed, Ok(true)) {
         for bindings in all {

@@ -17,8 +17,7 @@ pub type Said<'d> = FxHashMap<&'d str, (Observability, &'d Mention<'d>)>;
 
 pub fn said<'d>(report: &mut Report, declarations: &'d Declarations<'d>) -> Said<'d> {
     let mut said = Said::default();
-    let is_about_seeing = |kind| matches!(kind, ListKind::Observable | ListKind::Unobservable);
-    for (list, mention) in declarations.listed(is_about_seeing) {
+    for (list, mention) in declarations.listed(ListKind::is_about_seeing) {
         let now = match (list.kind, &list.label) {
             (ListKind::Unobservable, _) => Observability::Hidden,
             (_, None) => Observability::Seen,

@@ -20,9 +20,8 @@ pub struct Built {
 impl Built {
     /// For a system with errors, which is never verified.
     pub fn without_states(components: &[Arc<Model>], labels: Vec<Option<LabelId>>) -> Self {
-        let (secret, originals) = (Condition::Any(Vec::new()), Vec::new());
         Self {
-            system: System { components: Vec::new(), labels, secret, originals },
+            system: System::new(Vec::new(), labels, Condition::Any(Vec::new())),
             space: Space { parts: vec![None; components.len()], shared: Vec::new() },
             remarks: Vec::new(),
         }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use kso_automata::{Condition, Plant, StateId, System};
+use kso_automata::{Condition, Plant, StateId};
 use kso_syntax::Statement;
 use rustc_hash::FxHashSet;
 
-use super::checks::{Checks, with_stated_secrets};
-use super::context::{Context, Instance, mentions};
+use super::checks::Checks;
+use super::context::{Context, Instance, Lookup, Others, mentions};
 use super::declarations::{Declarations, misplaced};
 use super::plant::{Built, build};
-use super::{observability, trivial};
+use super::secrets::with_stated_secrets;
+use super::{control, observability, trivial};
 use crate::expand::{Fault, Part, Visible};
 use crate::logic::Term;
 use crate::model::{Composition, Health, Machine, Remarks, Secret, Shape, Use, labelling};
@@ -21,19 +22,8 @@ use crate::{Model, Names};
 /// Also bounds how deep systems nest.
 const MAX_SUBSYSTEMS: usize = 1000;
 
-/// What a name in the header of a system leads to.
-pub enum Lookup {
-    Found(Arc<Model>),
-    /// A system that this one is part of.
-    Circular,
-    /// It may be a member of a family that has errors.
-    Excused,
-    Missing,
-}
-
-/// `known` serves to say what was meant instead.
-pub fn system(mut context: Context, find: &dyn Fn(&str) -> Lookup, known: &[String]) -> Vec<Model> {
-    let composition = compose(&mut context, find, known);
+pub fn system(mut context: Context) -> Vec<Model> {
+    let composition = compose(&mut context);
     let Composition { members, components, .. } = &composition;
     let transitions = std::mem::take(&mut context.sorted.transitions);
     context.walk(&transitions, &mut |report, _, index, _| {
@@ -59,23 +49,23 @@ pub fn system(mut context: Context, find: &dyn Fn(&str) -> Lookup, known: &[Stri
         components: parts.collect(),
         shared: &globals.variables,
         may_lack_variables: globals.may_lack_variables,
+        history: None,
     };
     let alternatives = secret(&mut context, &declarations.conditions, &composition, &visible);
-    let checks = Checks::read(&mut context, &declarations.checks, &visible);
-
     let events: Names = components.iter().flat_map(|part| part.events.strs()).collect();
+    let is_whole = members.iter().all(|member| member.health == Health::Sound);
+    let checks = Checks::read(&mut context, &declarations.checks, &visible, (&events, !is_whole));
+
+    let control = control::said(&mut context.report, &declarations, &events, control::of_members(members, &events));
     let said = observability::said(&mut context.report, &declarations);
     let observability =
         observability::of_system(members, &mut context.report, &events, &said, context.additions);
     let (labels, event_labels) = labelling(&events, &observability);
 
     // Their errors stop this system too, and are no fault of its own.
-    let is_whole = members.iter().all(|member| member.health == Health::Sound);
     context.report.is_faulty |= !is_whole;
-    let terms =
-        alternatives.iter().map(|it| &it.0).chain(checks.others.iter().map(|stated| &stated.term));
     let built = (!context.report.has_errors()).then(|| {
-        let read = terms.flat_map(Term::places).cloned().collect();
+        let read = alternatives.iter().flat_map(|it| it.0.places()).chain(checks.places()).cloned().collect();
         context.within(&context.header(), |scope, _| {
             build(components, &events, event_labels.clone(), read, scope.allowance)
         })
@@ -93,10 +83,9 @@ pub fn system(mut context: Context, find: &dyn Fn(&str) -> Lookup, known: &[Stri
     }
     system.secret = Condition::Any(conditions);
 
-    let system = Arc::new(system);
     let is_stated = !alternatives.is_empty();
     let secret = Term::any(alternatives.into_iter().map(|(term, _)| term));
-    let model = Model {
+    let mut model = Model {
         name: context.name.clone(),
         bindings: context.report.family.clone(),
         events,
@@ -104,25 +93,22 @@ pub fn system(mut context: Context, find: &dyn Fn(&str) -> Lookup, known: &[Stri
         checks: checks.own,
         secret_number: 0,
         observability: observability.into(),
+        control,
+        acceptors: Vec::new(),
         shape: Shape::System(Arc::new(composition)),
         space: Arc::new(space),
-        secret: Secret::new(secret, is_stated, Plant::System(system.clone())),
+        secret: Secret::new(secret, is_stated, Plant::System(Arc::new(system))),
         health: Health::Sound,
         remarks: Remarks::default(),
         remarks_on_parts: remarks,
         idle_events: Vec::new(),
     };
-    let others = with_stated_secrets(&mut context, &model, checks.others, |term, span, scope| {
-        scope
-            .allowance
-            .spend(system.components.iter().map(|part| 1 + part.events.len() as u64 / 8).sum())?;
-        let secret = condition(term, span, &model.space, &system.components, scope.allowance)?;
-        Ok(Plant::System(Arc::new(System { secret, ..(*system).clone() })))
-    });
+    let others = with_stated_secrets(&mut context, &mut model, checks.others);
     trivial::conclude(context, model, others, &declarations, &said)
 }
 
-fn compose(context: &mut Context, find: &dyn Fn(&str) -> Lookup, known: &[String]) -> Composition {
+fn compose(context: &mut Context) -> Composition {
+    let Others { find, names: known } = context.others.unwrap_or(Others { find: &|_| Lookup::Missing, names: &[] });
     let (names, header) = (&context.report.block.header().components, context.header());
     let mentions = context.within(&header, |scope, line| mentions(scope, 0, line, names));
     let (members, components, subsystems) = Default::default();

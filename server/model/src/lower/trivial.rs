@@ -39,6 +39,7 @@ pub fn conclude(
             model.secret.reach = reach(model, &Budget::new(Duration::MAX, bytes));
             report_checks(&mut context.report, model);
         }
+        let uses_own_secret = models.len() == 1 || !models[0].checks.is_empty();
         let own = &mut models[0];
         if !own.has_secret() && !own.checks.is_empty() {
             let message =
@@ -47,9 +48,10 @@ pub fn conclude(
         }
         match own.machine() {
             Some(machine) => report_automaton(&mut context.report, machine, declarations),
-            None => report_system(&mut context.report, own, declarations),
+            None if uses_own_secret => report_system(&mut context.report, own, declarations),
+            None => report_unreachable(&mut context.report, own, declarations),
         }
-        own.idle_events = idle_events(&mut context, own, said);
+        own.idle_events = idle_events(&mut context, own, declarations, said);
     }
     models.iter_mut().for_each(|model| model.health = context.report.health());
     models[0].remarks = context.report.remarks;
@@ -74,9 +76,12 @@ fn reach(model: &Model, budget: &Budget) -> SecretReach {
 
 fn report_checks(report: &mut Report, model: &Model) {
     let SecretReach { ever, at_start } = model.secret.reach;
-    for Check { statement, property, bindings, of, .. } in &model.checks {
+    for Check { statement, property, bindings, of, against, .. } in &model.checks {
         let (kind, cause) = if of.is_some() && ever == Some(false) {
-            ("unreachable-secret", "no state with this condition can be reached")
+            match against {
+                None => ("unreachable-secret", "no state with this condition can be reached"),
+                Some(_) => ("unreachable-secret", "no state can be reached that has this secret and not what follows `against`"),
+            }
         } else if *property == Property::Initial && at_start == Some(false) {
             ("no-secret", "no initial state is secret")
         } else {
@@ -159,7 +164,7 @@ fn offer_merge(report: &Report, warning: &mut Diagnostic, wrong: &str, right: &s
     }
 }
 
-fn report_system(report: &mut Report, model: &Model, declarations: &Declarations) {
+fn report_unreachable(report: &mut Report, model: &Model, declarations: &Declarations) {
     let block = report.block;
     if model.secret.reach.ever == Some(false) {
         let first =
@@ -176,9 +181,14 @@ fn report_system(report: &mut Report, model: &Model, declarations: &Declarations
             format!("no secret state of this system can be reached{}", hint.unwrap_or_default());
         report.warning("unreachable-secret", index, span, message);
     }
+}
+
+fn report_system(report: &mut Report, model: &Model, declarations: &Declarations) {
+    report_unreachable(report, model, declarations);
+    let block = report.block;
     if let Some(part) = model.components().iter().find(|part| part.neutral_state().is_some()) {
         let message = format!(
-            "a system has no neutral states: those of {} count as nonsecret here",
+            "the neutral states of {} count as nonsecret in a system, unless a check has `against`",
             code(&part.name)
         );
         report.warning("neutral-states", 0, block.component(&part.name).span, message);
@@ -197,20 +207,26 @@ fn slip_in(system: &Model, leaf: &Term) -> Option<String> {
 }
 
 /// Returns the warnings that a system which shares the event may yet excuse.
-fn idle_events(context: &mut Context, model: &Model, said: &Said) -> Vec<(EventId, Diagnostic)> {
+fn idle_events(
+    context: &mut Context,
+    model: &Model,
+    declarations: &Declarations,
+    said: &Said,
+) -> Vec<(EventId, Diagnostic)> {
+    let word = |it: &Observability| if *it == Observability::Hidden { "hidden" } else { "observable" };
+    let control = declarations.listed(ListKind::is_about_control).map(|(list, at)| (list.kind.keyword(), at));
+    let mut said: Vec<_> = said.values().map(|(how, at)| (word(how), *at)).chain(control).collect();
     if said.is_empty() {
         return Vec::new();
     }
     let used = model.used_events();
-    let mut said: Vec<_> = said.values().collect();
     said.sort_by_key(|(_, mention)| (mention.index, mention.name.0, &mention.value));
     let mut idle = Vec::new();
-    for (observability, mention) in said {
+    for (kind, mention) in said {
         let event = model.events.find(&mention.value);
         if event.is_some_and(|event| used[event]) {
             continue;
         }
-        let kind = if *observability == Observability::Hidden { "hidden" } else { "observable" };
         let message = |name| format!("no transition uses the {kind} event {name}");
         let known = model.events.strs().zip(&used).filter(|(_, used)| **used).map(|(name, _)| name);
         let line = context.report.block.get(mention.index);

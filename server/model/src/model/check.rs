@@ -18,12 +18,13 @@ pub struct Check {
     pub bindings: Bindings,
     /// What follows `of`, as written.
     pub of: Option<Arc<str>>,
+    pub against: Option<Arc<str>>,
 }
 
 impl Check {
     /// One that the file does not have.
     pub fn unwritten(property: Property) -> Self {
-        Self { statement: 0, property, rank: 0, bindings: Bindings::default(), of: None }
+        Self { statement: 0, property, rank: 0, bindings: Bindings::default(), of: None, against: None }
     }
 
     pub fn notion(&self) -> Notion {

@@ -1,15 +1,16 @@
 //! A model as one automaton, whether it is written as one or composed.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use kso_automata::{
     Automaton, Budget, NamedAutomaton, Plant, Product, Secrecy, Size, StateId, Stop, System,
     compose,
 };
 use kso_verify::Run;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Monitoring;
 use crate::Model;
 use crate::logic::{Place, Slot, Variable};
 
@@ -18,6 +19,7 @@ pub struct Flat<'a> {
     pub model: &'a Model,
     pub automaton: &'a Automaton,
     product: Option<&'a Product>,
+    pictured: Option<&'a [StateId]>,
 }
 
 /// A variable, and the values that it takes, in order.
@@ -26,20 +28,37 @@ pub type Reached = (Arc<Variable>, Vec<i64>);
 impl Model {
     /// Composes a system once, and keeps the product.
     pub fn flat(&self, budget: &Budget) -> Result<Flat<'_>, Stop> {
-        Ok(match &self.secret.plant {
-            Plant::Automaton(automaton) => Flat { model: self, automaton, product: None },
-            Plant::System(system) => {
-                let product = match self.secret.product.get() {
-                    Some(product) => product,
-                    None => {
-                        kso_symbolic::check_room(system, budget)?;
-                        let product = compose(system, budget)?;
-                        self.secret.product.get_or_init(|| product)
-                    }
-                };
-                Flat { model: self, automaton: &product.automaton, product: Some(product) }
+        let flat = self.flat_of(&self.secret.plant, &self.secret.product, budget)?;
+        let Some(Monitoring { states, .. }) = self.secret.monitoring.as_deref() else { return Ok(flat) };
+        let pictured = self.pictured(budget)?;
+        let states = states.get_or_init(|| {
+            let ids: FxHashMap<_, _> = pictured.automaton.states().map(|it| (pictured.tuple(it), it)).collect();
+            flat.automaton.states().map(|it| ids[&flat.tuple(it)[..self.width()]]).collect()
+        });
+        Ok(Flat { pictured: Some(states), ..flat })
+    }
+
+    /// The same without any monitors.
+    pub fn pictured(&self, budget: &Budget) -> Result<Flat<'_>, Stop> {
+        match self.secret.monitoring.as_deref() {
+            Some(Monitoring { plant, product, .. }) => self.flat_of(plant, product, budget),
+            None => self.flat(budget),
+        }
+    }
+
+    fn flat_of<'a>(&'a self, plant: &'a Plant, kept: &'a OnceLock<Product>, budget: &Budget) -> Result<Flat<'a>, Stop> {
+        let product = match (plant, kept.get()) {
+            (Plant::Automaton(automaton), _) => {
+                return Ok(Flat { model: self, automaton, product: None, pictured: None });
             }
-        })
+            (_, Some(product)) => product,
+            (Plant::System(system), None) => {
+                kso_symbolic::check_room(system, budget)?;
+                let product = compose(system, budget)?;
+                kept.get_or_init(|| product)
+            }
+        };
+        Ok(Flat { model: self, automaton: &product.automaton, product: Some(product), pictured: None })
     }
 
     /// The values that each variable of these has in the states that can be reached.
@@ -96,6 +115,11 @@ impl Flat<'_> {
         self.product.map_or(state, |product| product.tuple(state)[component])
     }
 
+    /// What the state is in [`Model::pictured`].
+    pub fn pictured(&self, state: StateId) -> StateId {
+        self.pictured.map_or(state, |states| states[state.index()])
+    }
+
     pub fn name(&self, state: StateId) -> String {
         self.model.state_name(&self.tuple(state))
     }
@@ -108,7 +132,7 @@ impl Flat<'_> {
     pub fn follow(&self, run: &Run) -> Vec<StateId> {
         let mut states: Vec<StateId> = Vec::with_capacity(run.states.len());
         for (at, tuple) in run.states.iter().enumerate() {
-            let is_it = |state: &StateId| self.tuple(*state) == *tuple;
+            let is_it = |state: &StateId| tuple.starts_with(&self.tuple(*state));
             let state = match states.last() {
                 None => self.automaton.initial().iter().copied().find(is_it),
                 Some(&last) => {
@@ -121,8 +145,16 @@ impl Flat<'_> {
         states
     }
 
+    /// Whether the location of each automaton is.
+    pub fn is_marked(&self, state: StateId) -> bool {
+        let is_marked = |(at, part): (usize, &Model)| {
+            let location = self.model.space.location(at, self.component_state(state, at));
+            part.machine().is_none_or(|machine| machine.marked.binary_search(&location).is_ok())
+        };
+        is_marked((0, self.model)) && self.model.components().iter().map(|it| &**it).enumerate().all(is_marked)
+    }
+
     pub fn named(&self) -> NamedAutomaton {
-        let parts = self.model.parts();
         // `("a,b",c)` and `(a,"b,c")` are spelt alike, but must not become one state.
         let mut taken = FxHashSet::default();
         let distinct = |mut name: String| {
@@ -131,19 +163,16 @@ impl Flat<'_> {
             }
             name
         };
-        let is_marked = |state: &StateId| {
-            let (tuple, mut parts) = (self.tuple(*state), parts.iter().enumerate());
-            parts.all(|(at, (_, part))| {
-                part.marked.binary_search(&self.model.location(at, &tuple)).is_ok()
-            })
-        };
         NamedAutomaton {
             name: self.model.name.clone(),
             automaton: self.automaton.clone(),
             states: self.automaton.states().map(|state| self.name(state)).map(distinct).collect(),
             events: self.model.events.to_vec(),
             labels: self.model.labels.to_vec(),
-            marked: self.automaton.states().filter(is_marked).collect(),
+            marked: self.automaton.states().filter(|&state| self.is_marked(state)).collect(),
+            uncontrollable: self.model.control.iter().any(Option::is_some).then(|| {
+                self.automaton.events().filter(|&event| !self.model.is_controllable(event)).collect()
+            }),
         }
     }
 }

@@ -5,6 +5,7 @@ mod check;
 mod flat;
 mod origin;
 mod remarks;
+mod restating;
 mod rule;
 mod space;
 mod spelling;
@@ -19,6 +20,7 @@ use kso_verify::Notion;
 pub use self::aspects::Aspect;
 pub use self::check::{Check, Triviality};
 pub use self::flat::Flat;
+pub use self::restating::Restated;
 pub(crate) use self::origin::{Content, Failure, Import, Loaded};
 pub(crate) use self::remarks::{Remarks, Use};
 pub(crate) use self::rule::{Action, Assignment, Effect, Rule};
@@ -40,6 +42,10 @@ pub struct Model {
     /// 0 with the secret of the `secret` lines, and then counting those that follow an `of`.
     pub secret_number: usize,
     pub(crate) observability: Arc<[Observability]>,
+    /// For each event, whether it is controllable, if that is said.
+    pub(crate) control: Arc<[Option<bool>]>,
+    /// The other automata that its member's checks name after `accepts`.
+    pub acceptors: Vec<Arc<Model>>,
     pub(crate) shape: Shape,
     pub(crate) space: Arc<Space>,
     pub(crate) secret: Secret,
@@ -64,17 +70,31 @@ pub(crate) enum Health {
 #[derive(Debug)]
 pub(crate) struct Secret {
     pub term: Term,
+    /// What follows `against`.
+    pub against: Option<Term>,
     /// Whether the text names one, even if no state has it.
     pub is_stated: bool,
     pub plant: Plant,
     pub reach: SecretReach,
     /// Of a system, once it has been composed.
     pub product: OnceLock<Product>,
+    pub monitoring: Option<Box<Monitoring>>,
+}
+
+/// What a plant with monitors is shown as.
+#[derive(Debug)]
+pub(crate) struct Monitoring {
+    /// Without them, and so without what they tell of the secret.
+    pub plant: Plant,
+    pub product: OnceLock<Product>,
+    /// Its state for each state of the product with them.
+    pub states: OnceLock<Vec<StateId>>,
 }
 
 impl Secret {
     pub fn new(term: Term, is_stated: bool, plant: Plant) -> Self {
-        Self { term, is_stated, plant, reach: SecretReach::default(), product: OnceLock::new() }
+        let (against, reach, product, monitoring) = Default::default();
+        Self { term, against, is_stated, plant, reach, product, monitoring }
     }
 }
 
@@ -157,6 +177,8 @@ impl Model {
             checks,
             secret_number: number,
             observability: self.observability.clone(),
+            control: self.control.clone(),
+            acceptors: self.acceptors.clone(),
             shape: self.shape.clone(),
             space: self.space.clone(),
             secret,
@@ -193,7 +215,7 @@ impl Model {
             Shape::Automaton(_) => &[][..],
             Shape::System(composition) => &composition.subsystems,
         };
-        self.components().iter().chain(subsystems)
+        self.components().iter().chain(subsystems).chain(&self.acceptors)
     }
 
     /// The automata that a run has a state of: the components, or else the model itself.
@@ -231,9 +253,22 @@ impl Model {
         }
     }
 
-    /// If it has one, strong opacity is undefined.
+    pub fn may_have_neutral_states(&self) -> bool {
+        self.secret.against.is_some() || self.neutral_state().is_some()
+    }
+
+    /// Whether its secret speaks of the run so far.
+    pub fn is_monitored(&self) -> bool {
+        self.secret.monitoring.is_some()
+    }
+
+    pub fn is_controllable(&self, event: EventId) -> bool {
+        self.control[event.index()] != Some(false)
+    }
+
+    /// One that its `nonsecret` lines leave out. If it has one, strong opacity is undefined.
     pub fn neutral_state(&self) -> Option<String> {
-        self.machine().filter(|machine| machine.lists_nonsecret)?;
+        self.machine().filter(|machine| machine.lists_nonsecret && self.secret_number == 0)?;
         let Plant::Automaton(automaton) = &self.secret.plant else { return None };
         let at = automaton.secrecies().iter().position(|&s| s == Secrecy::Neutral)?;
         Some(self.state_name(&[StateId::new(at)]))
@@ -259,8 +294,7 @@ impl Model {
     pub fn secrecy(&self, tuple: &[StateId]) -> Secrecy {
         match &self.secret.plant {
             Plant::Automaton(automaton) => automaton.secrecy(tuple[0]),
-            Plant::System(system) if system.secret.holds(tuple) => Secrecy::Secret,
-            Plant::System(_) => Secrecy::Nonsecret,
+            Plant::System(system) => system.secrecy(tuple),
         }
     }
 

@@ -6,7 +6,7 @@ use kso_automata::StateId;
 
 use crate::logic::{Place, Slot, Valuation};
 
-/// A plant has a component for each part, and then one for each of `shared`.
+/// A plant has a component for each part, then one for each of `shared`, and then any monitors.
 #[derive(Debug, Default)]
 pub struct Space {
     /// `None` for a part whose states are just its locations.
@@ -72,8 +72,13 @@ impl Space {
         }
     }
 
+    /// `None` for a monitor too.
+    pub fn unfolded(&self, part: usize) -> Option<&Unfolded> {
+        self.parts.get(part)?.as_deref()
+    }
+
     pub fn location(&self, part: usize, state: StateId) -> StateId {
-        self.parts[part].as_ref().map_or(state, |unfolded| unfolded.locations[state.index()])
+        self.unfolded(part).map_or(state, |unfolded| unfolded.locations[state.index()])
     }
 
     /// The variables that a component holds.

@@ -1,10 +1,10 @@
-//! Conditions and actions for people to read, with their constants and indices worked out.
+//! Conditions and actions in words, with their constants and indices worked out.
 
-use kso_automata::{StateId, Transition};
-use kso_syntax::{Comparison, Operator};
+use kso_automata::{EventId, StateId, Transition};
+use kso_syntax::{Comparison, Operator, Pattern, Repetition, Tense};
 
 use super::{Action, Model};
-use crate::logic::Term;
+use crate::logic::{Past, Place, Term};
 use crate::wording::show;
 
 /// Of a longer list, only the ends are spelt.
@@ -12,7 +12,7 @@ const MOST_OPERANDS: usize = 4;
 
 /// How tightly an operator binds.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Binding {
+pub(super) enum Binding {
     Or,
     And,
     Not,
@@ -24,7 +24,16 @@ enum Binding {
 
 impl Model {
     pub fn secret_condition(&self) -> String {
-        self.spell(&self.secret.term, Binding::Or)
+        self.briefly(&self.secret.term)
+    }
+
+    /// What follows `against`.
+    pub fn nonsecret_condition(&self) -> Option<String> {
+        self.secret.against.as_ref().map(|term| self.briefly(term))
+    }
+
+    pub(super) fn briefly(&self, term: &Term) -> String {
+        ForReading(self).spell(term, Binding::Or)
     }
 
     /// The locations of a part that the secret names, other than under a `not`.
@@ -33,7 +42,7 @@ impl Model {
         while let Some(term) = pending.pop() {
             match term {
                 Term::In { part: own, locations } if *own == part => named.extend(&locations[..]),
-                Term::Not(_) => {}
+                Term::Not(_) | Term::Past(..) => {}
                 _ => pending.extend(term.children()),
             }
         }
@@ -53,53 +62,131 @@ impl Model {
 
     fn spell_action(&self, Action { guard, assignments, .. }: &Action) -> String {
         let guard = Some(guard).filter(|guard| **guard != Term::Truth(true));
-        let guard = guard.map(|guard| format!("when {}", self.spell(guard, Binding::Or)));
-        let each = assignments.iter().map(|it| {
-            format!("{} = {}", self.variable_name(&it.place), self.spell(&it.value, Binding::Or))
-        });
-        let effect = (!assignments.is_empty()).then(|| format!("do {}", ends(each, ", ")));
+        let guard = guard.map(|guard| format!("when {}", self.briefly(guard)));
+        let each = assignments.iter().map(|it| format!("{} = {}", self.variable_name(&it.place), self.briefly(&it.value)));
+        let effect = (!assignments.is_empty()).then(|| format!("do {}", ForReading(self).join(each.collect(), ", ")));
         guard.into_iter().chain(effect).collect::<Vec<_>>().join(" ")
+    }
+}
+
+/// Short, and not always valid in a model.
+struct ForReading<'a>(&'a Model);
+
+impl Speller for ForReading<'_> {
+    fn name(&self, name: &str) -> String {
+        show(name).into_owned()
+    }
+
+    fn location(&self, part: usize, location: StateId) -> String {
+        self.0.location_name_in(part, location)
+    }
+
+    fn variable(&self, place: &Place) -> String {
+        self.0.variable_name(place)
+    }
+
+    fn truth(&self, truth: bool) -> (Binding, String) {
+        (Binding::Atom, truth.to_string())
+    }
+
+    fn count(&self, parts: Vec<String>) -> String {
+        format!("count({})", self.join(parts, ", "))
+    }
+
+    fn events(&self, events: Option<&[EventId]>) -> String {
+        let each = events.map(|events| events.iter().map(|it| self.name(&self.0.events[it.index()])));
+        each.map_or(".".to_owned(), |each| self.either(each.collect()))
+    }
+
+    fn join(&self, mut all: Vec<String>, between: &str) -> String {
+        if all.len() > MOST_OPERANDS {
+            all.splice(2..all.len() - 1, ["…".to_owned()]);
+        }
+        all.join(between)
+    }
+}
+
+pub(super) trait Speller {
+    fn name(&self, name: &str) -> String;
+
+    fn location(&self, part: usize, location: StateId) -> String;
+
+    fn variable(&self, place: &Place) -> String;
+
+    fn truth(&self, truth: bool) -> (Binding, String);
+
+    fn count(&self, parts: Vec<String>) -> String;
+
+    /// In a pattern, as one operand. `None` is any event.
+    fn events(&self, events: Option<&[EventId]>) -> String;
+
+    fn join(&self, all: Vec<String>, between: &str) -> String {
+        all.join(between)
+    }
+
+    /// For one that says the term in another way.
+    fn instead(&self, _: &Term) -> Option<(Binding, String)> {
+        None
+    }
+
+    fn either(&self, all: Vec<String>) -> String {
+        if all.len() == 1 { all.concat() } else { format!("({})", self.join(all, " | ")) }
     }
 
     /// In parentheses if it binds less tightly than `least`.
     fn spell(&self, term: &Term, least: Binding) -> String {
-        let each = |parts: &[Term], least, between| {
-            ends(parts.iter().map(|part| self.spell(part, least)), between)
-        };
-        let (binding, text) = match term {
-            Term::Truth(truth) => (Binding::Atom, truth.to_string()),
+        let each = |parts: &[Term], least| parts.iter().map(|part| self.spell(part, least)).collect();
+        let spelt = self.instead(term).unwrap_or_else(|| match term {
+            Term::Truth(truth) => self.truth(*truth),
             Term::In { part, locations } => {
-                let each = locations.iter().map(|&at| self.location_name_in(*part, at));
-                (if locations.len() == 1 { Binding::Atom } else { Binding::Or }, ends(each, " or "))
+                let each = locations.iter().map(|&at| self.location(*part, at)).collect();
+                (if locations.len() == 1 { Binding::Atom } else { Binding::Or }, self.join(each, " or "))
             }
             Term::Not(inner) => (Binding::Not, format!("not {}", self.spell(inner, Binding::Not))),
-            Term::All(parts) => (Binding::And, each(parts, Binding::And, " and ")),
-            Term::Any(parts) => (Binding::Or, each(parts, Binding::Or, " or ")),
+            Term::All(parts) => (Binding::And, self.join(each(parts, Binding::And), " and ")),
+            Term::Any(parts) => (Binding::Or, self.join(each(parts, Binding::Or), " or ")),
             Term::Compare(comparison, sides) => {
-                (Binding::Comparison, each(&sides[..], Binding::Sum, sign(*comparison)))
+                (Binding::Comparison, self.join(each(&sides[..], Binding::Sum), sign(*comparison)))
             }
             Term::Number(number) => (Binding::Atom, number.to_string()),
-            Term::Symbol(symbol) => (Binding::Atom, show(symbol).into_owned()),
-            Term::Read(place) => (Binding::Atom, self.variable_name(place)),
-            Term::Count(parts) => {
-                (Binding::Atom, format!("count({})", each(parts, Binding::Or, ", ")))
-            }
+            Term::Symbol(symbol) => (Binding::Atom, self.name(symbol)),
+            Term::Read(place) => (Binding::Atom, self.variable(place)),
+            Term::Count(parts) => (Binding::Atom, self.count(each(parts, Binding::Or))),
             Term::Abs(inner) => (Binding::Atom, format!("abs({})", self.spell(inner, Binding::Or))),
             Term::Chain(first, rest) => {
                 let first = (Binding::Atom, self.spell(first, Binding::Atom));
-                rest.iter()
-                    .fold(first, |left, (operator, right)| self.apply(left, *operator, right))
+                rest.iter().fold(first, |left, (operator, right)| self.apply(left, *operator, right))
             }
-        };
-        enclosed((binding, text), least)
+            Term::Past(past, _) => (Binding::Atom, self.past(past)),
+        });
+        enclosed(spelt, least)
     }
 
-    fn apply(
-        &self,
-        left: (Binding, String),
-        operator: Operator,
-        right: &Term,
-    ) -> (Binding, String) {
+    fn past(&self, past: &Past) -> String {
+        match past {
+            Past::Held(Tense::Initially, inner) => format!("initially({})", self.spell(inner, Binding::Or)),
+            Past::Held(Tense::Ever, inner) => format!("ever({})", self.spell(inner, Binding::Or)),
+            Past::Matches(pattern) => format!("matches({})", self.pattern(pattern, Binding::Or)),
+            Past::Accepts(name) => format!("accepts({})", self.name(name)),
+        }
+    }
+
+    fn pattern(&self, pattern: &Pattern<Vec<EventId>>, least: Binding) -> String {
+        let each = |parts: &[_], least| Vec::from_iter(parts.iter().map(|part| self.pattern(part, least)));
+        let spelt = match pattern {
+            Pattern::Event(events) => (Binding::Atom, self.events(Some(events))),
+            Pattern::Any => (Binding::Atom, self.events(None)),
+            Pattern::Either(parts) => (Binding::Or, self.join(each(parts, Binding::And), " | ")),
+            Pattern::Sequence(parts) => (Binding::And, each(parts, Binding::And).join(" ")),
+            Pattern::Repeated(inner, Repetition { may_lack, may_recur }) => {
+                let sign = [["", "+"], ["?", "*"]][usize::from(*may_lack)][usize::from(*may_recur)];
+                (Binding::Not, self.pattern(inner, Binding::Atom) + sign)
+            }
+        };
+        enclosed(spelt, least)
+    }
+
+    fn apply(&self, left: (Binding, String), operator: Operator, right: &Term) -> (Binding, String) {
         let call = |name, left| format!("{name}({left}, {})", self.spell(right, Binding::Or));
         let (binding, sign, tighter) = match operator {
             Operator::Min => return (Binding::Atom, call("min", left.1)),
@@ -116,18 +203,6 @@ impl Model {
 
 fn enclosed((binding, text): (Binding, String), least: Binding) -> String {
     if binding < least { format!("({text})") } else { text }
-}
-
-fn ends(
-    mut all: impl ExactSizeIterator<Item = String> + DoubleEndedIterator,
-    between: &str,
-) -> String {
-    let last = (all.len() > MOST_OPERANDS).then(|| all.next_back()).flatten();
-    let shown: Vec<_> = match last {
-        Some(last) => all.take(2).chain(["…".to_owned(), last]).collect(),
-        None => all.collect(),
-    };
-    shown.join(between)
 }
 
 fn sign(comparison: Comparison) -> &'static str {

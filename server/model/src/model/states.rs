@@ -11,7 +11,7 @@ const NAMED: usize = 4;
 
 /// A tuple has a state for each component of the model's plant.
 impl Model {
-    fn reading<'a>(&'a self, tuple: &'a [StateId]) -> Reading<'a> {
+    pub(super) fn reading<'a>(&'a self, tuple: &'a [StateId]) -> Reading<'a> {
         Reading { space: &self.space, tuple }
     }
 
@@ -41,7 +41,7 @@ impl Model {
             return self.component_state_name(0, tuple);
         }
         let each: Vec<_> =
-            (0..tuple.len()).map(|at| self.component_state_name(at, tuple)).collect();
+            (0..self.width()).map(|at| self.component_state_name(at, tuple)).collect();
         format!("({})", each.join(","))
     }
 
@@ -57,7 +57,7 @@ impl Model {
         }
     }
 
-    /// How many components a state has: the automata, and then the shared variables.
+    /// How many components of a state are shown: the automata, and then the shared variables.
     pub fn width(&self) -> usize {
         self.space.width()
     }
@@ -117,6 +117,8 @@ impl Model {
             let reason = match leaf {
                 Term::In { part, .. } => self.tell_location(*part, tuple),
                 Term::Read(place) => Some(self.tell_value(place, tuple)),
+                Term::Past(..) if leaf.holds(&self.reading(tuple)) == Ok(true) => Some(self.briefly(leaf)),
+                Term::Past(..) => Some(self.briefly(&leaf.clone().negated())),
                 _ => None,
             };
             if told.len() <= NAMED && reason.as_ref().is_some_and(|reason| !told.contains(reason)) {
@@ -132,7 +134,7 @@ impl Model {
     /// What a step changes, each as in `Machine[2].busy` or `tries = 2`.
     pub fn changes(&self, before: &[StateId], after: &[StateId]) -> Vec<String> {
         let mut changes = Vec::new();
-        for component in (0..after.len()).filter(|&at| before[at] != after[at]) {
+        for component in (0..self.width()).filter(|&at| before[at] != after[at]) {
             if self.location_name(component, before) != self.location_name(component, after) {
                 changes.extend(self.tell_location(component, after));
             }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use kso_syntax::{BlockLines, Header, Line, Span, Statement, Tree, unquote};
+use kso_syntax::{BlockLines, Header, Line, Name, Span, Statement, Tree, unquote};
 
 use crate::{Edit, Location};
 
@@ -61,6 +61,11 @@ impl<'a> Statements<'a> {
         let mut names = self.header().components.iter();
         let found = names.find(|&&own| [name, stem].contains(&&*line.value(own)));
         found.map_or_else(|| self.title(), |&own| Location::here(self.numbers[0], line.extent(own)))
+    }
+
+    /// The names that follow `accepts`.
+    pub fn acceptors(self) -> impl Iterator<Item = (&'a Line, Name)> {
+        self.indexed().flat_map(|(_, line)| line.acceptors().iter().map(move |&name| (line, name)))
     }
 
     /// Not normalized: a file system may tell the two forms of an accent apart.

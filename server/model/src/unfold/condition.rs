@@ -20,7 +20,7 @@ pub fn condition(
     components: &[Component],
     allowance: &mut Allowance,
 ) -> Result<Condition, Fault> {
-    Translator { span, space, components, allowance, level: 0 }.condition(term)
+    Translator { span, space, components, allowance, level: 0 }.condition(&term.rewritten(&|_| None))
 }
 
 struct Translator<'a> {
@@ -51,7 +51,7 @@ impl Translator<'_> {
             Term::Not(inner) => {
                 self.condition(inner).map(|inner| Some(Condition::Not(Box::new(inner))))
             }
-            Term::In { part, locations } if self.space.parts[*part].is_none() => {
+            Term::In { part, locations } if self.space.unfolded(*part).is_none() => {
                 Ok(Some(Condition::In { component: *part, states: locations.to_vec() }))
             }
             Term::Compare(comparison, sides) if self.holders(term).len() > 1 => {

@@ -68,8 +68,8 @@ pub fn assemble(
         variants.sort_unstable_by_key(|variant| variant.id);
         components.push(variable(place, codes, &variants, allowance)?);
     }
-    let secret = Condition::Any(Vec::new());
-    Ok(System { components, labels: Vec::new(), secret, originals }.with_labels(labels))
+    let system = System::new(components, Vec::new(), Condition::Any(Vec::new()));
+    Ok(System { originals, ..system }.with_labels(labels))
 }
 
 /// For each event, its owners that share variables, each with its distinct accesses on that event.
@@ -190,7 +190,7 @@ fn variable(
     ))
 }
 
-fn component(
+pub fn component(
     states: usize,
     initial: Vec<StateId>,
     transitions: &[Transition],

@@ -99,6 +99,16 @@ impl Line {
         self.0.clauses.is_some()
     }
 
+    /// The automata that follow `accepts`.
+    pub fn acceptors(&self) -> &[Name] {
+        self.0.clauses.as_ref().map_or(&[], |clauses| &clauses.acceptors)
+    }
+
+    pub(crate) fn is_in_pattern(&self, span: Span) -> bool {
+        let mut patterns = self.0.clauses.iter().flat_map(|clauses| &clauses.patterns);
+        patterns.any(|pattern| pattern.contains(span))
+    }
+
     pub(crate) fn is_in_range(&self, span: Span) -> bool {
         let mut ranges = self.0.clauses.iter().flat_map(|clauses| &clauses.ranges);
         ranges.any(|range| range.contains(span))

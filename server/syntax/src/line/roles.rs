@@ -7,6 +7,7 @@ use crate::{Binder, Domain, Expression, Form, Name, Range, Span, Statement, is_n
 pub enum Role {
     /// The name that a header gives to its block.
     Model,
+    /// Or the automaton of an `accepts`.
     Component,
     State,
     /// A state of the component with this name.
@@ -68,7 +69,7 @@ impl<F: FnMut(Name, Role)> Visitor<'_, F> {
             Statement::SecretCondition(condition) => self.expression(condition, true),
             Statement::Check(Some(check)) => {
                 check.k.iter().for_each(|k| self.expression(k, false));
-                check.of.iter().for_each(|secret| self.expression(secret, true));
+                check.of.iter().chain(&check.against).for_each(|it| self.expression(it, true));
             }
             Statement::Constant(name, value) => {
                 self.names(name.as_slice(), Role::Constant);
@@ -104,7 +105,9 @@ impl<F: FnMut(Name, Role)> Visitor<'_, F> {
                 let role = if is_condition { Role::StateOf } else { Role::VariableOf };
                 self.names(name.as_slice(), role(*owner));
             }
-            Form::Not(inner) => self.expression(inner, true),
+            Form::Not(inner) | Form::Held(_, inner) => self.expression(inner, true),
+            Form::Matches(pattern) => pattern.for_each_event(&mut |&it| self.name(it, Role::Event)),
+            Form::Accepts(name) => self.names(name.as_slice(), Role::Component),
             Form::Negate(inner) | Form::Abs(inner) => self.expression(inner, false),
             Form::All(parts) | Form::Any(parts) => {
                 parts.iter().for_each(|part| self.expression(part, true));

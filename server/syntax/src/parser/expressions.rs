@@ -3,12 +3,14 @@
 use super::cursor::Parser;
 use crate::lexer::TokenKind::*;
 use crate::statement::Indices;
-use crate::{Binder, Expression, Form, Name, Operator, Quantifier, Range, Span};
+use crate::{Binder, Expression, Form, Name, Operator, Quantifier, Range, Span, Tense};
 
 /// How deep an expression may nest, and how many indices may be in play on one line.
 pub const MAX_NESTING: usize = 100;
 
 pub const FUNCTIONS: [&str; 6] = ["any", "all", "count", "min", "max", "abs"];
+/// The conditions about the run so far.
+pub const ATOMS: [&str; 4] = ["initially", "ever", "matches", "accepts"];
 
 const CONDITION: &str = "a state, a comparison, `not` or `(`";
 const NUMBER: &str = "a number, a name or `(`";
@@ -178,12 +180,10 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, depth: usize) -> Form {
-        let Some(function) = FUNCTIONS.into_iter().find(|function| self.eat_keyword(function))
+        let known = [&FUNCTIONS[..], &ATOMS].concat();
+        let Some(function) = known.iter().copied().find(|function| self.eat_keyword(function))
         else {
-            self.expected_word(
-                "`any`, `all`, `count`, `min`, `max` or `abs` before `(`",
-                &FUNCTIONS,
-            );
+            self.expected_word("a function like `any`, `count`, `min` or `ever` before `(`", &known);
             return Form::Missing;
         };
         self.take();
@@ -192,6 +192,15 @@ impl Parser<'_> {
             "all" => self.quantified(Quantifier::All, depth),
             "count" => self.quantified(Quantifier::Count, depth),
             "abs" => Form::Abs(Box::new(self.number(depth))),
+            "initially" => Form::Held(Tense::Initially, Box::new(self.condition(depth))),
+            "ever" => Form::Held(Tense::Ever, Box::new(self.condition(depth))),
+            "matches" => return Form::Matches(Box::new(self.whole_pattern(depth))),
+            "accepts" => {
+                let name = self.name("an automaton", depth);
+                self.clauses().acceptors.extend(name);
+                self.expect(CloseParen, "`)` after the automaton's name");
+                return Form::Accepts(name);
+            }
             _ => {
                 let operator = if function == "min" { Operator::Min } else { Operator::Max };
                 let (first, mut rest) = (self.number(depth), Vec::new());

@@ -2,9 +2,10 @@
 
 mod cursor;
 mod expressions;
+mod patterns;
 
 use self::cursor::Parser;
-pub use self::expressions::{FUNCTIONS, MAX_NESTING};
+pub use self::expressions::{ATOMS, FUNCTIONS, MAX_NESTING};
 use crate::lexer::TokenKind::*;
 use crate::lexer::{Token, tokens};
 use crate::statement::Clauses;
@@ -150,7 +151,7 @@ impl Parser<'_> {
 
     fn check(&mut self) -> Option<Check> {
         let mut check =
-            Check { property: Property::Current, k: None, k_span: Span::default(), of: None };
+            Check { property: Property::Current, k: None, k_span: Span::default(), of: None, against: None };
         if self.eat_keyword("weak") {
             check.property = Property::Weak(self.bound(&mut check)?);
         } else if self.eat_keyword("strong") {
@@ -163,6 +164,10 @@ impl Parser<'_> {
             return None;
         }
         check.of = self.eat_keyword("of").then(|| self.condition(0));
+        if check.of.is_none() && self.next.is_some_and(|it| it.is_keyword(self.text, "against")) {
+            self.expected("`of` and the secret before `against`");
+        }
+        check.against = self.eat_keyword("against").then(|| self.condition(0));
         self.conclude(END);
         Some(check)
     }

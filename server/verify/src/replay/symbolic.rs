@@ -51,7 +51,7 @@ pub(crate) fn replay_on_diagrams(
         if notion == Notion::Initial { prefix.last } else { space.close(prefix.last, Set::ANY)? };
     let (innocents, within) = match notion {
         Notion::Strong => (prefix.last, space.nonsecret),
-        _ => (space.forest.difference(estimate, space.secret)?, Set::ANY),
+        _ => (space.forest.intersection(estimate, space.nonsecret)?, Set::ANY),
     };
     if !follow(space, innocents, after, within)?.last.is_empty() {
         return Ok(None);

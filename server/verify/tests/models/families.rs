@@ -119,12 +119,11 @@ pub fn ring(stations: usize, secret: &[(usize, u32)]) -> System {
         events: (0..5).map(|own| EventId::new((4 * index + own) % (4 * stations))).collect(),
     };
     let is_in = |&(component, state)| Condition::In { component, states: vec![StateId(state)] };
-    System {
-        components: (0..stations).map(station).collect(),
-        labels: (0..4 * stations).map(|e| (e % 4 == 0).then_some(LabelId::new(e / 4))).collect(),
-        secret: Condition::Any(secret.iter().map(is_in).collect()),
-        originals: Vec::new(),
-    }
+    System::new(
+        (0..stations).map(station).collect(),
+        (0..4 * stations).map(|e| (e % 4 == 0).then_some(LabelId::new(e / 4))).collect(),
+        Condition::Any(secret.iter().map(is_in).collect()),
+    )
 }
 
 /// A ring whose secret speaks of all stations at once.

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use kso_automata::{
-    Automaton, Budget, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId, System,
+    Automaton, Budget, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId, SubsetMonitor, System,
     Transition, compose, observer,
 };
 
@@ -95,7 +95,24 @@ pub fn system(rng: &mut Rng, max_components: usize) -> System {
     }
     let depth = rng.usize(0..=2);
     let secret = condition(rng, &components, depth);
-    System { components, labels, secret, originals: Vec::new() }
+    let nonsecret = (rng.u8(..4) == 0).then(|| condition(rng, &components, 1));
+    System { nonsecret, ..System::new(components, labels, secret) }
+}
+
+/// Adds a monitor of two states that the secret speaks of.
+pub fn with_subsets(rng: &mut Rng, mut system: System) -> System {
+    let automaton = with_random_edges(rng, vec![Secrecy::Nonsecret; 2], vec![Some(LabelId(0)); 2]);
+    let first = system.components.len();
+    system.components.extend(automaton.states().map(|state| {
+        let start = vec![StateId(automaton.initial().contains(&state).into())];
+        let bit = Automaton::new(vec![Secrecy::Nonsecret; 2], Vec::new(), start, &[]);
+        Component { automaton: bit.into(), events: Vec::new() }
+    }));
+    let events = system.labels.iter().map(|_| Some(EventId(rng.u32(..3))).filter(|it| it.0 < 2));
+    system.subsets.push(SubsetMonitor { automaton: automaton.into(), first, events: events.collect() });
+    let both = vec![system.secret, condition(rng, &system.components, 0), Condition::In { component: first, states: vec![StateId(1)] }];
+    system.secret = if rng.bool() { Condition::All(both[1..].to_vec()) } else { Condition::Any(both) };
+    system
 }
 
 /// An event that mostly looks like another and, in each component, does the same, something else,
@@ -151,10 +168,14 @@ fn condition(rng: &mut Rng, components: &[Component], depth: usize) -> Condition
     }
 }
 
-/// One in three is a system, and one in six may have neutral states.
+/// One in three is a system, and one in four may have neutral states.
 pub fn plant(seed: u64, max_states: usize, max_components: usize) -> Plant {
     let rng = &mut Rng::with_seed(seed);
     let draw = || match seed % 6 {
+        1 if seed % 5 == 0 => {
+            let system = system(rng, max_components.min(2));
+            Plant::System(Arc::new(with_subsets(rng, system)))
+        }
         0 | 1 => Plant::System(Arc::new(system(rng, max_components))),
         kind => Plant::Automaton(Arc::new(automaton(rng, max_states, kind == 2))),
     };
@@ -162,7 +183,10 @@ pub fn plant(seed: u64, max_states: usize, max_components: usize) -> Plant {
 }
 
 pub fn has_neutral_states(plant: &Plant) -> bool {
-    matches!(plant, Plant::Automaton(automaton) if automaton.secrecies().contains(&Secrecy::Neutral))
+    match plant {
+        Plant::Automaton(automaton) => automaton.secrecies().contains(&Secrecy::Neutral),
+        Plant::System(system) => system.nonsecret.is_some(),
+    }
 }
 
 /// The rare model with a large observer would take the paper's engine most of a test's time.

@@ -30,7 +30,17 @@ fn system_moves(system: &System, from: &Tuple, event: EventId) -> Vec<Tuple> {
     if !system.components.iter().any(|component| component.events.contains(&event)) {
         return Vec::new();
     }
-    tuples(system.components.iter().zip(from).map(|(component, &state)| {
+    let mut from = from.clone();
+    for monitor in &system.subsets {
+        let taken = monitor.automaton.transitions().filter(|t| {
+            Some(t.event) == monitor.events[event.index()] && from[monitor.first + t.source.index()].0 == 1
+        });
+        let entered: Vec<_> = taken.map(|t| t.target).collect();
+        for state in monitor.automaton.states().filter(|_| monitor.events[event.index()].is_some()) {
+            from[monitor.first + state.index()].0 = entered.contains(&state).into();
+        }
+    }
+    tuples(system.components.iter().zip(&from).map(|(component, &state)| {
         if !component.events.contains(&event) {
             return vec![state];
         }
@@ -65,7 +75,8 @@ impl Model {
         let secrecy = |state: &Tuple| match plant {
             Plant::Automaton(automaton) => automaton.secrecy(state[0]),
             Plant::System(system) if system.secret.holds(state) => Secrecy::Secret,
-            Plant::System(_) => Secrecy::Nonsecret,
+            Plant::System(system) if system.nonsecret.iter().all(|it| it.holds(state)) => Secrecy::Nonsecret,
+            Plant::System(_) => Secrecy::Neutral,
         };
         let initial = tuples(parts.iter().map(|part| part.initial().to_vec()));
         Self {

@@ -3,8 +3,6 @@
 use kso_automata::{Stop, System};
 use kso_symbolic::{Closure, Direction, Forest, Relation, Set, Space};
 
-use crate::structure::mentioned;
-
 #[derive(Clone, Default)]
 pub(super) struct Distances {
     /// The states within 0, 1, 2, … steps.
@@ -96,7 +94,7 @@ pub(super) struct Sketch {
 
 impl Sketch {
     pub fn new(system: &System) -> Self {
-        let own = mentioned(&system.secret);
+        let own = system.secret.mentioned();
         let others = (0..system.components.len()).filter(|at| own.binary_search(at).is_err());
         Self { others: others.collect(), own, survey: None, distances: None }
     }

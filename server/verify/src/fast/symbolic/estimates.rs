@@ -60,12 +60,12 @@ impl Estimates {
     /// The doubt if the cut is taken here, before hidden events; `None` if there is no secret here.
     pub fn cut(&mut self, entered: Set) -> Result<Option<Doubt>, Stop> {
         let estimate = if self.notion == Notion::Initial { entered } else { self.close(entered)? };
-        let Space { forest, secret, .. } = &mut self.space;
+        let Space { forest, secret, nonsecret, .. } = &mut self.space;
         if !forest.overlap(estimate, *secret)? {
             return Ok(None);
         }
         let candidates = if self.notion == Notion::Strong { entered } else { estimate };
-        let innocents = forest.difference(candidates, *secret)?;
+        let innocents = forest.intersection(candidates, *nonsecret)?;
         Ok(Some(Doubt { suspects: forest.intersection(estimate, *secret)?, innocents }))
     }
 

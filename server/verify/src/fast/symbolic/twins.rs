@@ -63,9 +63,6 @@ impl Twins {
             together.push(forest.both(own.1, other.1)?);
         }
         let initial = [first.initial(&mut forest)?, second.initial(&mut forest)?];
-        let secret = &layout.system.secret;
-        let (all, secret_twin) =
-            (forest.product(|_| None)?, second.satisfying(&mut forest, secret)?);
         Ok(Self {
             notion,
             bound,
@@ -73,10 +70,10 @@ impl Twins {
             suspect_back: Moves::new(&first, &mut forest, Direction::Backward)?,
             twin_back: Moves::new(&second, &mut forest, Direction::Backward)?,
             together: forest.closure(&together)?,
-            forget_twin: second.forgetting(&mut forest)?,
+            forget_twin: second.forgetting(&mut forest, 0)?,
             initial: forest.intersection(initial[0], initial[1])?,
-            secret_suspect: first.satisfying(&mut forest, secret)?,
-            innocent_twin: forest.difference(all, secret_twin)?,
+            secret_suspect: first.satisfying(&mut forest, &layout.system.secret)?,
+            innocent_twin: second.nonsecret(&mut forest)?,
             pairs: None,
             challenges: Vec::new(),
             kept: Set::EMPTY,

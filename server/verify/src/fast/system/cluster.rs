@@ -4,7 +4,7 @@ use kso_automata::Condition;
 
 use crate::fast::bound::{Bound, Bounds};
 use crate::fast::symbolic::Symbolic;
-use crate::structure::{Group, Structure, conjuncts, mentioned};
+use crate::structure::{Group, Structure, conjuncts};
 
 pub(super) struct Cluster {
     pub secret: Condition,
@@ -27,9 +27,10 @@ pub(super) struct Cluster {
 
 impl Cluster {
     pub fn new(secret: Condition, structure: &Structure) -> Self {
-        let all = mentioned(&secret);
-        let conjuncts = conjuncts(&secret).into_iter();
-        let conjuncts = conjuncts.map(|secret| Group { components: mentioned(&secret), secret });
+        let all = structure.concerned(&secret);
+        // A twin that fails one conjunct is not secret, but may be neutral.
+        let conjuncts = conjuncts(&secret).into_iter().filter(|_| structure.is_separable());
+        let conjuncts = conjuncts.map(|secret| Group { components: secret.mentioned(), secret });
         Self {
             conjuncts: conjuncts
                 .filter(|it| (1..all.len()).contains(&it.components.len()))

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use kso_automata::{
     Automaton, Budget, Component, Estimator, EventId, Interner, LabelId, Rows, Secrecy, StateId,
-    Stop, System, Transition,
+    Stop, System, Transition, minimal,
 };
 
-use crate::structure::{Structure, mentioned};
+use crate::structure::Structure;
 
 /// The work allowed for each state and transition of the component.
 const EFFORT: usize = 32;
@@ -20,7 +20,7 @@ const PASSES: usize = 3;
 /// Shrinks the components that no part of the secret speaks of, and frees them of the events that
 /// they never notice. Each pass may give the next more events that are one component's own.
 pub(super) fn simplified(system: &System, budget: &Budget) -> Result<System, Stop> {
-    let (mut system, mentioned) = (system.clone(), mentioned(&system.secret));
+    let (mut system, mentioned) = (system.clone(), Structure::new(system).concerned(&system.secret));
     for _ in 0..PASSES {
         let structure = Structure::new(&system);
         let events = (0..system.labels.len()).map(EventId::new);
@@ -70,42 +70,10 @@ pub(super) fn reduced(
     structure: &Structure,
     budget: &Budget,
 ) -> Result<Arc<Automaton>, Stop> {
-    merged(without_own_events(component, structure, budget)?, budget)
-}
-
-/// Merges bisimilar states, if a few rounds of refinement tell which they are.
-fn merged(automaton: Arc<Automaton>, budget: &Budget) -> Result<Arc<Automaton>, Stop> {
-    let (mut classes, mut count) = (vec![StateId(0); automaton.state_count()], 1);
-    for _ in 0..EFFORT {
-        let (mut signatures, mut signature) = (Interner::new(budget), Vec::new());
-        let mut finer = Vec::with_capacity(classes.len());
-        for state in automaton.states() {
-            signature.clear();
-            signature.extend(
-                automaton.edges(state).iter().map(|e| (e.event, classes[e.target.index()])),
-            );
-            signature.sort_unstable();
-            signature.dedup();
-            finer.push(StateId(signatures.intern(&signature)?.0));
-        }
-        if signatures.len() == classes.len() {
-            break;
-        } else if signatures.len() == count {
-            // Classes are numbered as they first occur, so these are the old ones.
-            let mut rows = Rows::new(budget);
-            for class in 0..count as u32 {
-                signatures.get(class).iter().try_for_each(|&(event, to)| rows.add(event, to))?;
-                rows.end_state(Secrecy::Nonsecret)?;
-            }
-            let mut initial: Vec<_> =
-                automaton.initial().iter().map(|q| finer[q.index()]).collect();
-            initial.sort_unstable();
-            initial.dedup();
-            return Ok(Arc::new(rows.finish(automaton.labels().to_vec(), initial)));
-        }
-        (classes, count) = (finer, signatures.len());
-    }
-    Ok(automaton)
+    let automaton = without_own_events(component, structure, budget)?;
+    let plain = automaton.with_secrecy(vec![Secrecy::Nonsecret; automaton.state_count()]);
+    // Bisimilar states merge, if a few rounds of refinement tell which they are.
+    Ok(minimal(&plain, EFFORT, budget)?.map_or(automaton, |it| Arc::new(it.automaton)))
 }
 
 /// The component without its own hidden events if that is smaller, else as it is.

@@ -384,8 +384,7 @@ impl<'a> Rounds<'a> {
     /// The whole system with this cluster as its secret.
     fn system_for(&self, cluster: &Cluster) -> System {
         let (components, secret) = (self.stand_ins(cluster), cluster.secret.clone());
-        let System { labels, originals, .. } = self.structure.system;
-        System { components, labels: labels.clone(), secret, originals: originals.clone() }
+        System { components, secret, ..self.structure.system.clone() }
     }
 
     fn inclusion(&self, product: Automaton) -> Result<Inclusion, Stop> {

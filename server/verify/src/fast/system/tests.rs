@@ -12,7 +12,7 @@ use super::Rounds;
 use crate::evidence::Evidence;
 use crate::fast::bound::Bounds;
 use crate::fast::tests::{answers, random};
-use crate::structure::{Group, Structure, conjuncts, mentioned};
+use crate::structure::{Group, Structure, conjuncts};
 use crate::{INFINITY, Notion, Outcome, Question, verify};
 
 fn systems(count: u64) -> impl Iterator<Item = (u64, Plant, System)> {
@@ -28,9 +28,10 @@ fn no_witness_ranks_before_the_bound_of_a_neighbourhood_or_a_conjunct() {
     let budget = &Budget::default();
     for (seed, plant, system) in systems(8_000) {
         let structure = &Structure::new(&system);
-        let secrets = conjuncts(&system.secret).into_iter().chain([system.secret.clone()]);
+        let conjuncts = conjuncts(&system.secret).into_iter().filter(|_| structure.is_separable());
+        let secrets = conjuncts.chain([system.secret.clone()]);
         let nears = secrets.filter_map(|secret| {
-            let components = mentioned(&secret);
+            let components = structure.concerned(&secret);
             (components.len() < system.components.len())
                 .then(|| Neighbourhood::new(structure, &components, &secret, &system.components))
         });
@@ -73,12 +74,11 @@ fn a_look_alike_that_is_blocked_further_off_is_no_excuse() {
         }
     };
     for (allowed, leaks) in [(0, true), (1, false)] {
-        let system = System {
-            components: vec![component(&[0], 1), component(&[0, 1], 2), component(&[1], allowed)],
-            labels: vec![Some(LabelId(0)); 2],
-            secret: Condition::In { component: 0, states: vec![StateId(1)] },
-            originals: Vec::new(),
-        };
+        let system = System::new(
+            vec![component(&[0], 1), component(&[0, 1], 2), component(&[1], allowed)],
+            vec![Some(LabelId(0)); 2],
+            Condition::In { component: 0, states: vec![StateId(1)] },
+        );
         let question = Question::new(Notion::Weak, INFINITY);
         let outcome = verify(&Plant::System(system.into()), &question, &Budget::default());
         assert_eq!(matches!(outcome, Outcome::Leak(_)), leaks);

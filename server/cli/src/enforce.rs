@@ -1,0 +1,144 @@
+//! `kso enforce`
+
+use std::io::{self, Write};
+
+use anstyle::Style;
+use kso_automata::{LabelId, Limits};
+use kso_mend::{Enforcement, Example, Leak, Means, Price, Solution, enforce};
+use kso_model::{Disk, Model};
+use kso_verify::{Engine, Verdict};
+use serde_json::{Value, json};
+
+use crate::args::{EnforceArgs, MEANS, ReportFormat};
+use crate::input::Input;
+use crate::problem::{print_all, worst};
+use crate::report::{VERSION, headline, paragraph, print_json};
+use crate::search::{Checked, Search, plan};
+use crate::{Status, diff, progress};
+
+/// The error says why it is undecided.
+type Outcome = Result<Enforcement, String>;
+
+pub fn run(args: &EnforceArgs) -> io::Result<Status> {
+    let (limits, is_json) = (args.spending.limits(), args.format == ReportFormat::Json);
+    let input = match Input::read_for_editing(&args.file, &args.settings, &limits.budget()) {
+        Ok(input) => input,
+        Err(problem) if is_json => {
+            print_json(&json!({"version": VERSION, "results": [], "diagnostics": [problem]}))?;
+            return Ok(Status::Error);
+        }
+        Err(problem) => return problem.print(),
+    };
+    let (plan, problems) = plan(&input, &[]);
+    let mut status = if is_json { worst(&problems) } else { print_all(&problems)? };
+    let (mut results, mut taken) = (Vec::new(), Vec::new());
+    for checked in (Search { engine: Engine::default(), first_leak: true, limits }).all(&input, &plan) {
+        let outcome = treat(&checked, args.by, &taken, limits);
+        status = status.max(match &outcome {
+            None => Status::Fine,
+            Some(Ok(Enforcement::Found(solution))) => {
+                taken.extend([solution.titles.enforcer.clone(), solution.titles.system.clone()]);
+                Status::Fine
+            }
+            Some(Ok(Enforcement::Impossible { .. })) => Status::Failed,
+            Some(_) => Status::Undecided,
+        });
+        match is_json {
+            true => results.extend(outcome.map(|outcome| as_json(&checked, args.by, outcome))),
+            false => print(&checked, args.by, outcome)?,
+        }
+    }
+    if is_json {
+        print_json(&json!({"version": VERSION, "results": results, "diagnostics": problems}))?;
+    }
+    Ok(status)
+}
+
+/// `None` if the check holds.
+fn treat(checked: &Checked, means: Means, taken: &[String], limits: Limits) -> Option<Outcome> {
+    let Checked { input, block, check, verdict, .. } = checked;
+    let Verdict::Leak(witness) = verdict else { return checked.reason().map(Err) };
+    let leak = Leak { analysis: &input.analysis, files: &Disk::default(), block, check, witness };
+    let (budget, title) = (limits.budget(), format!("looking for {}", noun(means).1));
+    let found = progress::showing(&title, None, budget.progress(), || enforce(&leak, means, taken, &budget));
+    Some(found.map_err(|stop| limits.explain(stop)))
+}
+
+fn noun(means: Means) -> (&'static str, &'static str) {
+    match means {
+        Means::Supervisor => ("supervisor", "a supervisor"),
+        Means::Insertion => ("insertion function", "an insertion function"),
+    }
+}
+
+fn print(checked: &Checked, means: Means, outcome: Option<Outcome>) -> io::Result<()> {
+    let (mut out, bold) = (anstream::stdout().lock(), Style::new().bold());
+    writeln!(out, "{}", headline(checked))?;
+    let (title, sentences, edits) = match outcome.filter(|_| matches!(checked.verdict, Verdict::Leak(_))) {
+        None => return Ok(()),
+        Some(Ok(Enforcement::Found(found))) => (found.repair.title, found.sentences, found.repair.edits),
+        Some(Ok(Enforcement::Impossible { sentences, .. })) => {
+            (format!("No {} exists", noun(means).0), sentences, Vec::new())
+        }
+        Some(Ok(Enforcement::Unconfirmed(why)) | Err(why)) => {
+            (format!("Undecided whether {} exists: {why}", noun(means).1), Vec::new(), Vec::new())
+        }
+    };
+    writeln!(out, "\n{bold}{title}.{bold:#}")?;
+    sentences.iter().try_for_each(|sentence| paragraph(&mut out, "  ", sentence, Style::new()))?;
+    if !edits.is_empty() {
+        diff::print(&mut out, &checked.input.source, &edits)?;
+    }
+    writeln!(out)
+}
+
+fn as_json(checked: &Checked, means: Means, outcome: Outcome) -> Value {
+    let Checked { input, block, check, .. } = checked;
+    let mut result = json!({
+        "file": input.source.path.display().to_string(),
+        "model": block.model.name,
+        "line": block.line_of(check) + 1,
+        "by": MEANS.iter().find(|it| it.1 == means).map(|it| it.0),
+        "enforceable": null,
+    });
+    match outcome {
+        Ok(Enforcement::Found(solution)) => describe(&block.model, &solution, &mut result),
+        Ok(Enforcement::Impossible { observation, sentences }) => {
+            result["enforceable"] = json!(false);
+            result["observation"] = json!(block.model.label_names(&observation));
+            result["notes"] = json!(sentences);
+        }
+        Ok(Enforcement::Unconfirmed(why)) | Err(why) => result["reason"] = json!(why),
+    }
+    result
+}
+
+fn describe(model: &Model, solution: &Solution, result: &mut Value) {
+    let Solution { enforcer, states, repair, sentences, price, .. } = solution;
+    let names = |labels: &[LabelId]| json!(model.label_names(labels));
+    let transitions = enforcer.answers.iter().map(|answer| {
+        let (source, target) = (&states[answer.source.index()], &states[answer.target.index()]);
+        let mut transition = json!({"source": source, "label": model.labels[answer.label.index()], "target": target});
+        if let Price::Insertion { .. } = price {
+            transition["insert"] = names(&answer.insert);
+        }
+        transition
+    });
+    result["enforceable"] = json!(true);
+    result["enforcer"] = json!({"initial": states[0], "transitions": Vec::from_iter(transitions)});
+    result["text"] = json!(String::from_iter(repair.edits.iter().map(|edit| format!("{}\n", edit.text.trim()))));
+    result["notes"] = json!(sentences);
+    match price {
+        Price::Insertion { holds_if_known } => result["holds_if_known"] = json!(holds_if_known),
+        Price::Supervisor { first_lost, loss } => {
+            let example = |it: &Example| json!({"observation": names(&it.observation), "state": it.state});
+            result["first_lost"] = names(first_lost);
+            result["loss"] = json!(loss.as_ref().map(|loss| json!({
+                "unreachable": loss.unreachable,
+                "marked": loss.marked,
+                "deadlock": loss.deadlock.as_ref().map(example),
+                "blocking": loss.blocking.as_ref().map(example),
+            })));
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! An enforcer as an automaton of the model language, with readable names.
+
+use std::collections::BTreeMap;
+
+use indexmap::IndexSet;
+use kso_automata::{Automaton, EventId, LabelId, NamedAutomaton, Secrecy, StateId, Transition};
+use kso_formats::Namer;
+use kso_model::Model;
+
+use super::enforcer::{Answer, Enforcer};
+
+/// The stem of the states in which an inserter has taken an event, and shown nothing for it yet.
+pub const HELD: &str = "held";
+
+/// How many labels a state's name has.
+const NAMING_LABELS: usize = 3;
+
+/// `key_1` for `key[1]`, and nothing that would need quotes.
+pub fn plain(name: &str) -> String {
+    let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_").chars().take(24).collect()
+}
+
+/// Each is called after the last labels of a shortest way to it.
+pub fn state_names(model: &Model, enforcer: &Enforcer) -> Vec<String> {
+    let mut ways: Vec<Option<Vec<String>>> = vec![None; enforcer.state_count];
+    ways[0] = Some(Vec::new());
+    // States are numbered breadth first.
+    for Answer { source, label, target, .. } in &enforcer.answers {
+        if let (Some(way), None) = (&ways[source.index()], &ways[target.index()]) {
+            let kept = &way[(way.len() + 1).saturating_sub(NAMING_LABELS)..];
+            ways[target.index()] = Some([kept, &[plain(&model.labels[label.index()])]].concat());
+        }
+    }
+    let mut namer = Namer::default();
+    let name = |way: Option<Vec<String>>| match way.unwrap_or_default() {
+        way if way.is_empty() => namer.fresh("start"),
+        way => namer.fresh(&format!("after_{}", way.join("_"))),
+    };
+    ways.into_iter().map(name).collect()
+}
+
+/// For each label, the events that look like it.
+fn events_by_label(model: &Model) -> Vec<Vec<EventId>> {
+    let mut all = vec![Vec::new(); model.labels.len()];
+    for event in (0..model.events.len()).map(EventId::new) {
+        model.label(event).into_iter().for_each(|label| all[label.index()].push(event));
+    }
+    all
+}
+
+/// `shown` has the label of each event. All states are marked if the plant has marked ones.
+fn named(model: &Model, states: Vec<String>, events: Vec<String>, shown: Vec<String>, transitions: &[Transition]) -> NamedAutomaton {
+    let mut labels = IndexSet::new();
+    let ids = shown.into_iter().map(|label| Some(LabelId::new(labels.insert_full(label).0))).collect();
+    let automaton = Automaton::new(vec![Secrecy::Nonsecret; states.len()], ids, vec![StateId(0)], transitions);
+    let has_marks = model.parts().iter().all(|(_, machine)| !machine.marked.is_empty());
+    let marked = automaton.states().filter(|_| has_marks).collect();
+    let (name, labels) = (String::new(), labels.into_iter().collect());
+    NamedAutomaton { name, automaton, states, events, labels, marked, uncontrollable: None }
+}
+
+/// With the plant's id for each of its events. It leaves out those that neither move it nor are forbidden.
+pub fn supervisor(model: &Model, enforcer: &Enforcer, states: &[String], forbids: &[bool]) -> (NamedAutomaton, Vec<EventId>) {
+    let mut matters = forbids.to_vec();
+    enforcer.answers.iter().for_each(|it| matters[it.label.index()] |= it.source != it.target);
+    let all = (0..model.events.len()).map(EventId::new);
+    let alphabet: IndexSet<_> = all.filter(|&event| model.label(event).is_some_and(|it| matters[it.index()])).collect();
+    let (by_label, mut transitions) = (events_by_label(model), Vec::new());
+    for &Answer { source, label, target, .. } in &enforcer.answers {
+        let events = by_label[label.index()].iter().filter_map(|event| alphabet.get_index_of(event));
+        transitions.extend(events.map(|event| Transition { source, event: EventId::new(event), target }));
+    }
+    let events: Vec<_> = alphabet.iter().map(|event| model.events[event.index()].clone()).collect();
+    (named(model, states.to_vec(), events.clone(), events, &transitions), alphabet.into_iter().collect())
+}
+
+pub struct Inserter {
+    pub automaton: NamedAutomaton,
+    /// The plant's events that it takes unseen, to show them later.
+    pub taken: Vec<String>,
+    /// Its own events.
+    pub added: Vec<String>,
+    /// Its states `held[1]` to `held[n]`.
+    pub held: usize,
+}
+
+/// It has all events of the plant, which so waits while an insertion is shown.
+pub fn inserter(model: &Model, enforcer: &Enforcer, states: &[String]) -> Inserter {
+    let (by_label, mut is_taken) = (events_by_label(model), vec![false; model.labels.len()]);
+    enforcer.answers.iter().for_each(|it| is_taken[it.label.index()] |= !it.insert.is_empty());
+    let mut writer = Writer {
+        model,
+        states: states.to_vec(),
+        state_namer: Namer::avoiding(states),
+        events: model.events.iter().map(|event| (event.clone(), event.clone())).collect(),
+        event_namer: Namer::avoiding(model.events.iter().chain(model.labels.iter())),
+        outputs: BTreeMap::new(),
+        owing: BTreeMap::new(),
+        held: 0,
+        transitions: Vec::new(),
+    };
+    for Answer { source, label, insert, target } in &enforcer.answers {
+        let target = match is_taken[label.index()] {
+            true => writer.owing(&[&insert[..], &[*label]].concat(), *target),
+            false => *target,
+        };
+        writer.transitions.extend(by_label[label.index()].iter().map(|&event| Transition { source: *source, event, target }));
+    }
+    for event in (0..model.events.len()).map(EventId::new).filter(|&it| model.label(it).is_none()) {
+        let resting = (0..states.len()).map(StateId::new);
+        writer.transitions.extend(resting.map(|state| Transition { source: state, event, target: state }));
+    }
+    let (events, shown): (Vec<_>, _) = writer.events.into_iter().unzip();
+    let taken = by_label.iter().zip(is_taken).filter(|it| it.1).flat_map(|it| it.0);
+    Inserter {
+        taken: taken.map(|event| events[event.index()].clone()).collect(),
+        added: events[model.events.len()..].to_vec(),
+        automaton: named(model, writer.states, events, shown, &writer.transitions),
+        held: writer.held,
+    }
+}
+
+struct Writer<'a> {
+    model: &'a Model,
+    states: Vec<String>,
+    state_namer: Namer<'a>,
+    /// Each with its label.
+    events: Vec<(String, String)>,
+    event_namer: Namer<'a>,
+    /// By label, and whether it is the real one.
+    outputs: BTreeMap<(LabelId, bool), EventId>,
+    owing: BTreeMap<(bool, EventId, StateId), StateId>,
+    held: usize,
+    transitions: Vec<Transition>,
+}
+
+impl Writer<'_> {
+    /// A state that shows these labels, of which only the last is real, and then is in `target`.
+    fn owing(&mut self, labels: &[LabelId], mut target: StateId) -> StateId {
+        for (at, &label) in labels.iter().enumerate().rev() {
+            let (is_held, event) = (at == 0, self.output(label, at + 1 == labels.len()));
+            let source = StateId::new(self.states.len());
+            let known = *self.owing.entry((is_held, event, target)).or_insert(source);
+            if known == source {
+                self.held += usize::from(is_held);
+                let name = format!("owes_{}", plain(&self.model.labels[labels[labels.len() - 1].index()]));
+                self.states.push(if is_held { format!("{HELD}[{}]", self.held) } else { self.state_namer.fresh(&name) });
+                self.transitions.push(Transition { source, event, target });
+            }
+            target = known;
+        }
+        target
+    }
+
+    fn output(&mut self, label: LabelId, is_real: bool) -> EventId {
+        *self.outputs.entry((label, is_real)).or_insert_with(|| {
+            let (label, lead) = (&self.model.labels[label.index()], if is_real { "pass" } else { "fake" });
+            self.events.push((self.event_namer.fresh(&format!("{lead}_{label}")), label.clone()));
+            EventId::new(self.events.len() - 1)
+        })
+    }
+}

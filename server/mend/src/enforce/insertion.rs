@@ -1,0 +1,162 @@
+//! An insertion function, as the winning strategy of a safety game.
+//!
+//! A position is what the system has shown, and what the intruder has been shown. Each counts as
+//! won until it is found lost, and always takes its shortest answer that is not known to lose. So
+//! only the positions that such answers reach are ever built.
+
+use std::collections::VecDeque;
+
+use indexmap::IndexSet;
+use kso_automata::{Automaton, Budget, Edge, EventId, LabelId, Meter, StateId, Stop, minimal};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::enforcer::{Step, Strategy};
+use super::observations::{Observations, after};
+
+const BYTES_PER_POSITION: usize = 128;
+const BYTES_PER_ANSWER: usize = 80;
+
+/// One way in which the system wins: it shows each label after the insertion before it, but the
+/// last has no answer.
+pub type Defeat = Vec<(Vec<LabelId>, LabelId)>;
+
+struct Game<'a> {
+    real: &'a Automaton,
+    /// A state that reveals is secret.
+    shown: &'a Automaton,
+    positions: IndexSet<(StateId, StateId), FxBuildHasher>,
+    nodes: Vec<Node>,
+    losses: u32,
+    meter: Meter,
+}
+
+#[derive(Default)]
+struct Node {
+    /// For each edge of the real state, the insertion and the next position.
+    answers: Vec<(Vec<LabelId>, usize)>,
+    /// The positions that count on this one, each with the number of its edge.
+    dependents: Vec<(usize, usize)>,
+    /// When it was found lost, and to which edge.
+    loss: Option<(u32, usize)>,
+}
+
+pub fn insert(observations: &Observations, budget: &Budget) -> Result<Result<Strategy, Defeat>, Stop> {
+    let minimized = |it| Ok(minimal(it, usize::MAX, budget)?.ok_or(Stop::Time)?.automaton);
+    let (real, shown) = (&minimized(&observations.observer)?, &minimized(&observations.safety)?);
+    if shown.is_secret(shown.initial()[0]) {
+        return Ok(Err(Vec::new()));
+    }
+    let (positions, nodes) = Default::default();
+    let mut game = Game { real, shown, positions, nodes, losses: 0, meter: budget.meter() };
+    let mut pending = Vec::new();
+    game.position((real.initial()[0], shown.initial()[0]), &mut pending)?;
+    while let Some((position, edge)) = pending.pop().filter(|_| game.nodes[0].loss.is_none()) {
+        game.answer(position, edge, &mut pending)?;
+    }
+    Ok(if game.nodes[0].loss.is_some() { Err(game.defeat()?) } else { Ok(game.strategy()) })
+}
+
+impl Game<'_> {
+    fn position(&mut self, pair: (StateId, StateId), pending: &mut Vec<(usize, usize)>) -> Result<usize, Stop> {
+        let (position, is_new) = self.positions.insert_full(pair);
+        if is_new {
+            let edges = self.real.edges(pair.0).len();
+            self.meter.reserve(BYTES_PER_POSITION + edges * BYTES_PER_ANSWER)?;
+            self.meter.budget().progress().add_explored(1);
+            self.nodes.push(Node { answers: vec![Default::default(); edges], ..Node::default() });
+            pending.extend((0..edges).map(|edge| (position, edge)));
+        }
+        Ok(position)
+    }
+
+    fn loss(&self, pair: (StateId, StateId)) -> Option<(u32, usize)> {
+        self.nodes[self.positions.get_index_of(&pair)?].loss
+    }
+
+    fn answer(&mut self, position: usize, at: usize, pending: &mut Vec<(usize, usize)>) -> Result<(), Stop> {
+        if self.nodes[position].loss.is_some() {
+            return Ok(());
+        }
+        let (real, shown) = self.positions[position];
+        let Edge { event, target } = self.real.edges(real)[at];
+        let (found, work) = self.shortest(shown, event, |next| self.loss((target, next)).is_none());
+        self.meter.tick(16 * work)?;
+        match found {
+            Some((insertion, next)) => {
+                let next = self.position((target, next), pending)?;
+                self.meter.reserve(size_of_val(&insertion[..]) + size_of::<(usize, usize)>())?;
+                self.nodes[position].answers[at] = (insertion, next);
+                self.nodes[next].dependents.push((position, at));
+            }
+            None => {
+                self.losses += 1;
+                self.nodes[position].loss = Some((self.losses, at));
+                pending.append(&mut self.nodes[position].dependents);
+            }
+        }
+        Ok(())
+    }
+
+    /// A shortest insertion after which `label` leads safely to a state that `will_do`, with that
+    /// state. Then the work done.
+    fn shortest(
+        &self,
+        from: StateId,
+        label: EventId,
+        mut will_do: impl FnMut(StateId) -> bool,
+    ) -> (Option<(Vec<LabelId>, StateId)>, usize) {
+        let (shown, mut before) = (self.shown, FxHashMap::<StateId, (StateId, EventId)>::default());
+        let (mut state, mut pending) = (Some(from), VecDeque::new());
+        while let Some(at) = state {
+            if let Some(next) = after(shown, at, label).filter(|&it| !shown.is_secret(it) && will_do(it)) {
+                let steps = std::iter::successors(before.get(&at), |(source, _)| before.get(source));
+                let mut insertion: Vec<_> = steps.map(|(_, event)| LabelId(event.0)).collect();
+                insertion.reverse();
+                return (Some((insertion, next)), before.len() + 1);
+            }
+            for edge in shown.edges(at).iter().filter(|it| it.target != from && !shown.is_secret(it.target)) {
+                before.entry(edge.target).or_insert_with(|| {
+                    pending.push_back(edge.target);
+                    (at, edge.event)
+                });
+            }
+            state = pending.pop_front();
+        }
+        (None, before.len() + 1)
+    }
+
+    fn strategy(&self) -> Strategy {
+        let (mut strategy, mut reached) = (Strategy::default(), IndexSet::<_, FxBuildHasher>::from_iter([0]));
+        while let Some(&position) = reached.get_index(strategy.steps.len()) {
+            let edges = self.real.edges(self.positions[position].0).iter();
+            let steps = edges.zip(&self.nodes[position].answers).map(|(edge, (insertion, next))| {
+                let insertion = strategy.insertions.insert_full(insertion.clone()).0 as u32;
+                Step { label: edge.event, outcome: Some((insertion, StateId::new(reached.insert_full(*next).0))) }
+            });
+            let steps = steps.collect();
+            strategy.steps.push(steps);
+        }
+        strategy
+    }
+
+    /// Each answer is the one that held out longest. All were lost earlier, so it comes to an end.
+    fn defeat(&mut self) -> Result<Defeat, Stop> {
+        let (mut pair, mut defeat) = (self.positions[0], Vec::new());
+        while let Some((_, at)) = self.loss(pair) {
+            let (Edge { event, target }, mut best) = (self.real.edges(pair.0)[at], None);
+            let (_, work) = self.shortest(pair.1, event, |next| {
+                best = best.max(Some((self.loss((target, next)), next)));
+                false
+            });
+            self.meter.tick(32 * work)?;
+            let answer = self.shortest(pair.1, event, |next| best.is_some_and(|it| it.1 == next)).0;
+            let Some((insertion, next)) = answer else {
+                defeat.push((Vec::new(), LabelId(event.0)));
+                break;
+            };
+            defeat.push((insertion, LabelId(event.0)));
+            pair = (target, next);
+        }
+        Ok(defeat)
+    }
+}

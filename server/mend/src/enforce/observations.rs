@@ -1,0 +1,184 @@
+//! All observations of a model, and which of them reveal its secret, as deterministic automata.
+//!
+//! Their event i is label i.
+
+use indexmap::IndexSet;
+use kso_automata::{
+    Automaton, Budget, EventId, Interner, LabelId, Meter, Rows, Secrecy, StateId, Stop, minimal,
+};
+use kso_explain::{Diagrams, Intruder, Lister, flat_if_best};
+use kso_model::{Check, Model};
+use kso_verify::{INFINITY, Notion};
+use rustc_hash::FxBuildHasher;
+
+/// What a table keeps for an entry, besides its sets.
+const BYTES_PER_ENTRY: usize = 96;
+
+/// In `safety`, and among the doubts.
+pub const REVEALED: StateId = StateId(0);
+
+pub struct Observations {
+    pub observer: Automaton,
+    /// The same, up to the first label with which one reveals. That leads to [`REVEALED`].
+    pub safety: Automaton,
+    _memory: Meter,
+}
+
+pub fn after(automaton: &Automaton, state: StateId, label: EventId) -> Option<StateId> {
+    automaton.edges_on(state, label).first().map(|edge| edge.target)
+}
+
+impl Observations {
+    /// Exponential in the model, and for a k over 0 in its observer.
+    pub fn of(model: &Model, check: &Check, budget: &Budget) -> Result<Self, Stop> {
+        let labels: Vec<_> = (0..model.labels.len()).map(|label| Some(LabelId::new(label))).collect();
+        let (notion, k) = (check.notion(), check.k());
+        let parts = match flat_if_best(model, budget) {
+            Ok(flat) => Builder::new(Lister::new(flat, budget), notion, budget).build(k, &labels),
+            Err(_) => Builder::new(Diagrams::new(model, budget)?, notion, budget).build(k, &labels),
+        }?;
+        let mut memory = budget.meter();
+        memory.reserve(parts.observer.heap_size() + parts.doubts.heap_size())?;
+        let safety = parts.safety(k, budget)?;
+        memory.reserve(safety.heap_size())?;
+        Ok(Self { observer: parts.observer, safety, _memory: memory })
+    }
+}
+
+struct Parts {
+    observer: Automaton,
+    /// A doubt is where the runs through the secret of one moment may be, and where the innocent ones.
+    doubts: Automaton,
+    /// For each estimate, the doubt about its own moment.
+    fresh: Vec<Option<StateId>>,
+    at_start: Option<StateId>,
+}
+
+struct Builder<'a, I: Intruder> {
+    intruder: I,
+    notion: Notion,
+    /// From state 1 on.
+    doubts: IndexSet<[I::Set; 2], FxBuildHasher>,
+    budget: &'a Budget,
+    meter: Meter,
+}
+
+impl<'a, I: Intruder> Builder<'a, I> {
+    fn new(intruder: I, notion: Notion, budget: &'a Budget) -> Self {
+        Self { intruder, notion, doubts: IndexSet::default(), budget, meter: budget.meter() }
+    }
+
+    fn build(mut self, k: u64, labels: &[Option<LabelId>]) -> Result<Parts, Stop> {
+        let (mut estimates, mut rows) = (IndexSet::<_, FxBuildHasher>::default(), Rows::new(self.budget));
+        let (initial, mut fresh) = (self.intruder.initial(), Vec::new());
+        // Only strong opacity tells the states that were entered from those that hidden events add.
+        let is_strong = self.notion == Notion::Strong;
+        estimates.insert(if is_strong { initial.clone() } else { self.intruder.close(&initial, false)? });
+        while let Some(estimate) = estimates.get_index(rows.len()) {
+            let closed = if is_strong { &self.intruder.close(estimate, false)? } else { estimate };
+            fresh.push(if self.notion == Notion::Initial { None } else { self.cut(closed, estimate)? });
+            self.intruder.keep(estimate)?;
+            self.meter.reserve(BYTES_PER_ENTRY)?;
+            for (label, entered) in self.intruder.enter_each(closed)? {
+                let next = if is_strong { entered } else { self.intruder.close(&entered, false)? };
+                rows.add(EventId(label.0), StateId::new(estimates.insert_full(next).0))?;
+            }
+            rows.end_state(Secrecy::Nonsecret)?;
+            self.budget.progress().add_explored(1);
+        }
+        let at_start = if self.notion == Notion::Initial { self.cut(&initial, &initial)? } else { fresh[0] };
+        let observer = rows.finish(labels.to_vec(), vec![StateId(0)]);
+        Ok(Parts { observer, doubts: self.follow_doubts(k)?.finish(labels.to_vec(), Vec::new()), fresh, at_start })
+    }
+
+    fn cut(&mut self, suspects: &I::Set, innocents: &I::Set) -> Result<Option<StateId>, Stop> {
+        let suspects = self.intruder.only(Secrecy::Secret, suspects)?;
+        if I::is_empty(&suspects) {
+            return Ok(None);
+        }
+        let innocents = self.intruder.only(Secrecy::Nonsecret, innocents)?;
+        self.doubt(&suspects, &innocents)
+    }
+
+    /// `None` if each suspect is innocent too, and so has a twin for whatever follows.
+    fn doubt(&mut self, suspects: &I::Set, innocents: &I::Set) -> Result<Option<StateId>, Stop> {
+        let innocents = self.intruder.close(innocents, self.notion == Notion::Strong)?;
+        if I::is_empty(&innocents) {
+            return Ok(Some(REVEALED));
+        }
+        let suspects = self.intruder.close(suspects, false)?;
+        let suspects = self.intruder.without(&suspects, &innocents)?;
+        if I::is_empty(&suspects) {
+            return Ok(None);
+        }
+        let (at, is_new) = self.doubts.insert_full([suspects, innocents]);
+        if is_new {
+            self.doubts[at].iter().try_for_each(|set| self.intruder.keep(set))?;
+            self.meter.reserve(BYTES_PER_ENTRY)?;
+        }
+        Ok(Some(StateId::new(at + 1)))
+    }
+
+    /// For `k` steps.
+    fn follow_doubts(&mut self, k: u64) -> Result<Rows, Stop> {
+        let (mut rows, mut age) = (Rows::new(self.budget), 0);
+        rows.end_state(Secrecy::Secret)?;
+        while rows.len() <= self.doubts.len() {
+            for at in rows.len() - 1..self.doubts.len() {
+                let [suspects, innocents] = self.doubts[at].clone();
+                let steps = if age < k { self.intruder.enter_each(&suspects)? } else { Vec::new() };
+                for (label, suspects) in steps {
+                    let innocents = self.intruder.enter(&innocents, label)?;
+                    if let Some(next) = self.doubt(&suspects, &innocents)? {
+                        rows.add(EventId(label.0), next)?;
+                    }
+                }
+                rows.end_state(Secrecy::Nonsecret)?;
+                self.budget.progress().add_explored(1);
+            }
+            age += 1;
+        }
+        Ok(rows)
+    }
+}
+
+impl Parts {
+    /// A state is an estimate with the doubts that can still reveal in time, each with its age.
+    fn safety(&self, k: u64, budget: &Budget) -> Result<Automaton, Stop> {
+        let doubts = minimal(&self.doubts, usize::MAX, budget)?.ok_or(Stop::Time)?;
+        let distances = doubts.automaton.distances_to(|_| true, |state| state == REVEALED);
+        let is_in_time = |&(doubt, age): &(StateId, u32)| {
+            distances[doubt.index()].is_some_and(|distance| u64::from(age) + u64::from(distance) <= k)
+        };
+        let (mut states, mut key) = (Interner::new(budget), Vec::new());
+        let mut number = |states: &mut Interner<_>, estimate, open: &mut Vec<_>, fresh: Option<StateId>| {
+            open.extend(fresh.map(|doubt| (doubts.classes[doubt.index()], 0)));
+            open.retain(is_in_time);
+            open.sort_unstable();
+            open.dedup_by_key(|doubt| doubt.0);
+            key.clear();
+            if open.first().is_none_or(|doubt| doubt.0 != REVEALED) {
+                key.push((estimate, 0));
+                key.append(open);
+            }
+            open.clear();
+            states.intern(&key).map(|(number, _)| StateId(number))
+        };
+        let (mut rows, mut open) = (Rows::new(budget), Vec::new());
+        states.intern(&[])?;
+        rows.end_state(Secrecy::Secret)?;
+        let start = number(&mut states, StateId(0), &mut open, self.at_start)?;
+        while rows.len() < states.len() {
+            let own = rows.len() as u32;
+            for edge in self.observer.edges(states.get(own)[0].0) {
+                open.extend(states.get(own)[1..].iter().filter_map(|&(doubt, age)| {
+                    Some((after(&doubts.automaton, doubt, edge.event)?, age + u32::from(k != INFINITY)))
+                }));
+                rows.add(edge.event, number(&mut states, edge.target, &mut open, self.fresh[edge.target.index()])?)?;
+            }
+            rows.end_state(Secrecy::Nonsecret)?;
+            budget.progress().add_explored(1);
+        }
+        Ok(rows.finish(self.observer.labels().to_vec(), vec![start]))
+    }
+}

@@ -1,0 +1,70 @@
+//! Resolves the names in `matches` and `accepts`.
+
+use kso_automata::EventId;
+use kso_syntax::{Line, Name, Pattern};
+
+use super::fault::{Fault, Kind};
+use super::scope::Scope;
+use crate::logic::{Names, Past};
+use crate::wording::code;
+
+/// What a condition on the run so far can speak of.
+#[derive(Clone, Copy)]
+pub struct History<'a> {
+    pub events: &'a Names,
+    /// Whether an event may be missing because of an error elsewhere.
+    pub may_lack_events: bool,
+    pub find: &'a dyn Fn(&str) -> Acceptor,
+    /// For saying what was meant instead.
+    pub models: &'a [String],
+}
+
+pub enum Acceptor {
+    Usable,
+    /// With the end of a sentence that says why.
+    Unusable(&'static str),
+    Excused,
+    Missing,
+}
+
+impl History<'_> {
+    /// An unknown event is an error: a secret that nothing matches would pass for opaque.
+    pub(super) fn pattern(
+        self,
+        scope: &mut Scope,
+        line: &Line,
+        pattern: &Pattern<Name>,
+    ) -> Result<Past, Fault> {
+        let resolved = pattern.try_map(&mut |name| {
+            let Some(&name) = name else { return Ok(Pattern::Any) };
+            let names = scope.all_names(line, &[name])?;
+            let event = |(_, value): (Name, String)| match self.events.find(&value) {
+                Some(event) => Ok(EventId::new(event)),
+                None if self.may_lack_events => Err(Kind::Excused.into()),
+                None => {
+                    let message = |name| format!("this model has no event {name}");
+                    Err(scope.unknown("unknown-event", line, name, &value, self.events.strs(), message))
+                }
+            };
+            names.into_iter().map(event).collect::<Result<_, Fault>>().map(Pattern::Event)
+        });
+        resolved.map(Past::Matches)
+    }
+
+    pub(super) fn acceptor(self, scope: &mut Scope, line: &Line, name: Name) -> Result<Past, Fault> {
+        let value = scope.one_name(line, name)?.into_owned();
+        Err(match (self.find)(&value) {
+            Acceptor::Usable => return Ok(Past::Accepts(value)),
+            Acceptor::Excused => Kind::Excused.into(),
+            Acceptor::Unusable(why) => {
+                let message = format!("`accepts` cannot take {}, {why}", code(&value));
+                Fault::wrong("type", line.extent(name), message)
+            }
+            Acceptor::Missing => {
+                let message = |name| format!("there is no automaton {name}");
+                let known = self.models.iter().map(String::as_str);
+                scope.unknown("unknown-automaton", line, name, &value, known, message)
+            }
+        })
+    }
+}

@@ -1,0 +1,104 @@
+//! Gives a model the secrets that its checks state.
+
+use std::sync::Arc;
+
+use kso_automata::{Automaton, Component, Condition, Plant, Secrecy, System};
+
+use super::checks::Stated;
+use super::context::{Context, Lookup};
+use super::marks::holding;
+use crate::expand::{Allowance, Fault};
+use crate::logic::{Past, Term};
+use crate::model::{Monitoring, Secret};
+use crate::unfold::Monitors;
+use crate::wording::code;
+use crate::{Diagnostic, Location, Model, Severity};
+
+/// A model for each stated secret, with the behaviour of `model`.
+pub fn with_stated_secrets(context: &mut Context, model: &mut Model, stated: Vec<Stated>) -> Vec<Model> {
+    stated.iter().for_each(|stated| find_acceptors(context, model, stated));
+    let each = (1..).zip(stated).map(|(number, stated)| {
+        let is_buildable = !context.report.has_errors();
+        let secret = is_buildable.then(|| context.within(&stated.instance, |scope, _| secret(model, &stated, scope.allowance)));
+        let secret = secret.flatten().unwrap_or_else(|| Secret::new(Term::Truth(false), true, model.plant()));
+        model.with_secret(number, secret, stated.checks)
+    });
+    each.collect()
+}
+
+/// Warns of a misspelt event in one, which would change the secret without a trace.
+fn find_acceptors(context: &mut Context, model: &mut Model, stated: &Stated) {
+    for past in stated.terms().flat_map(Term::pasts) {
+        if let (Past::Accepts(name), Some(others)) = (&**past, context.others)
+            && model.acceptors.iter().all(|known| known.name != *name)
+            && let Lookup::Found(acceptor) = (others.find)(name)
+        {
+            if let Some(event) = acceptor.events.strs().find(|event| !model.events.has(event)) {
+                let message = format!("{} reads {}, which is no event of {}", code(name), code(event), code(&model.name));
+                let location = Location::here(stated.instance.index, stated.span);
+                let warning = Diagnostic::new(Severity::Warning, "unused-event", location, message);
+                context.report.push_with(warning, &stated.instance.bindings);
+            }
+            model.acceptors.push(acceptor);
+        }
+    }
+}
+
+fn secret(model: &Model, stated: &Stated, allowance: &mut Allowance) -> Result<Secret, Fault> {
+    let Stated { term, against, span, .. } = stated;
+    if stated.terms().all(|term| term.pasts().is_empty()) {
+        let plant = with_secret(model, term, against.as_ref(), stated, allowance)?;
+        return Ok(Secret { against: against.clone(), ..Secret::new(term.clone(), true, plant) });
+    }
+    let pictured = if term.pasts().is_empty() { term } else { &Term::Truth(false) };
+    let plant = with_secret(model, pictured, None, stated, allowance)?;
+    let system = match &plant {
+        Plant::System(system) => (**system).clone(),
+        Plant::Automaton(automaton) => {
+            let only = Component { automaton: automaton.clone(), events: automaton.events().collect() };
+            System::new(vec![only], automaton.labels().to_vec(), Condition::Any(Vec::new()))
+        }
+    };
+    let acceptors: Vec<_> = model.acceptors.iter().map(|it| &**it).collect();
+    let mut monitors = Monitors { system, model, span: *span, allowance };
+    let mut terms = monitors.add(&Vec::from_iter(stated.terms()), &acceptors)?.into_iter();
+    let (term, against) = (terms.next().unwrap_or(Term::Truth(false)), terms.next());
+    let monitored = finish(monitors, &term, against.as_ref())?;
+    let monitoring = Monitoring { plant, product: Default::default(), states: Default::default() };
+    Ok(Secret { against, monitoring: Some(Box::new(monitoring)), ..Secret::new(term, true, monitored) })
+}
+
+/// The terms speak of one state.
+fn with_secret(
+    model: &Model,
+    term: &Term,
+    against: Option<&Term>,
+    &Stated { span, .. }: &Stated,
+    allowance: &mut Allowance,
+) -> Result<Plant, Fault> {
+    let automaton: Arc<Automaton> = match model.plant() {
+        Plant::Automaton(automaton) => automaton,
+        Plant::System(system) => {
+            allowance.spend(system.components.iter().map(|part| 1 + part.events.len() as u64 / 8).sum())?;
+            return finish(Monitors { system: (*system).clone(), model, span, allowance }, term, against);
+        }
+    };
+    let count = automaton.state_count();
+    allowance.spend((count + automaton.transition_count()) as u64 / 4)?;
+    let mut all = vec![if against.is_some() { Secrecy::Neutral } else { Secrecy::Nonsecret }; count];
+    for (term, secrecy) in [(term, Secrecy::Secret)].into_iter().chain(against.zip(Some(Secrecy::Nonsecret))) {
+        let states = holding(term, span, &model.space, count, allowance)?;
+        states.into_iter().for_each(|state| all[state.index()] = secrecy);
+    }
+    Ok(Plant::Automaton(Arc::new(automaton.with_secrecy(all))))
+}
+
+/// Where both hold, a state is nonsecret.
+fn finish(mut monitors: Monitors, term: &Term, against: Option<&Term>) -> Result<Plant, Fault> {
+    let nonsecret = against.map(|against| monitors.condition(against)).transpose()?;
+    let secret = match (monitors.condition(term)?, &nonsecret) {
+        (secret, Some(nonsecret)) => Condition::All(vec![secret, Condition::Not(Box::new(nonsecret.clone()))]),
+        (secret, None) => secret,
+    };
+    Ok(Plant::System(Arc::new(System { secret, nonsecret, ..monitors.system })))
+}

@@ -1,0 +1,116 @@
+//! The secret of a model as text for another block, which has to mean the same there.
+
+use kso_automata::{EventId, StateId};
+use kso_syntax::spell_safely;
+
+use super::spelling::{Binding, Speller};
+use super::{Flat, Model};
+use crate::logic::{Place, Slot, Term, Valuation};
+
+/// What follows `of` and `against`.
+pub struct Restated {
+    pub of: String,
+    pub against: Option<String>,
+}
+
+impl Model {
+    /// For a system that has this model as a member, and also the events `added`.
+    pub fn restated_in_system(&self, added: &[String]) -> Restated {
+        self.restated(&Restating { model: self, added, listing: None })
+    }
+
+    fn restated(&self, restating: &Restating) -> Restated {
+        let listed = self.neutral_state().and(self.machine()).map(|machine| &machine.nonsecret);
+        let spell = |term| restating.spell(term, Binding::Or);
+        Restated { of: spell(&self.secret.term), against: self.secret.against.as_ref().or(listed).map(spell) }
+    }
+}
+
+impl Flat<'_> {
+    /// The secret of `model`, which has this behaviour, where the states have these `names`.
+    pub fn restated(self, model: &Model, names: &[String]) -> Restated {
+        model.restated(&Restating { model, added: &[], listing: Some((self, names)) })
+    }
+}
+
+struct Restating<'a> {
+    model: &'a Model,
+    /// A pattern has to pass these by.
+    added: &'a [String],
+    /// Where the model is written out as one automaton.
+    listing: Option<(Flat<'a>, &'a [String])>,
+}
+
+impl Restating<'_> {
+    fn of_part(&self, part: usize, name: &str) -> String {
+        let owner = self.model.components().get(part).map_or(self.model, |part| part);
+        format!("{}.{}", self.name(&owner.name), self.name(name))
+    }
+
+    fn listed(&self, holds: impl Fn(&[StateId]) -> bool) -> Option<(Binding, String)> {
+        let (flat, names) = self.listing?;
+        let states = flat.automaton.states().filter(|&state| holds(&flat.tuple(state)));
+        let states: Vec<_> = states.map(|state| self.name(&names[state.index()])).collect();
+        Some(if states.is_empty() { self.truth(false) } else { (Binding::Or, states.join(" or ")) })
+    }
+}
+
+impl Speller for Restating<'_> {
+    fn name(&self, name: &str) -> String {
+        spell_safely(name).into_owned()
+    }
+
+    fn location(&self, part: usize, location: StateId) -> String {
+        self.of_part(part, &self.model.locations_of(part)[location.index()])
+    }
+
+    fn variable(&self, place: &Place) -> String {
+        match (place.slot, self.listing) {
+            (Slot::Local { part, .. }, None) => self.of_part(part, &place.variable.name),
+            (Slot::Shared(_), None) => self.name(&place.variable.name),
+            (slot, Some(_)) => {
+                let each = place.variable.domain.codes().filter_map(|code| {
+                    let states = self.listed(|tuple| self.model.reading(tuple).code(slot) == Some(code))?;
+                    Some(format!("{code} * {}", self.count(vec![states.1])))
+                });
+                format!("({})", each.collect::<Vec<_>>().join(" + "))
+            }
+        }
+    }
+
+    fn truth(&self, truth: bool) -> (Binding, String) {
+        (Binding::Comparison, format!("{} == 1", u8::from(truth)))
+    }
+
+    fn count(&self, parts: Vec<String>) -> String {
+        // The index may hide no value that the parts name.
+        let mut index = "_".to_owned();
+        while parts.iter().any(|part| part.contains(&index)) {
+            index.push('_');
+        }
+        let each: Vec<_> = parts.iter().map(|part| format!("count({index} in 0..0: {part})")).collect();
+        format!("({})", each.join(" + "))
+    }
+
+    fn events(&self, events: Option<&[EventId]>) -> String {
+        let all = &self.model.events;
+        let own = match events {
+            None if self.added.is_empty() => return ".".to_owned(),
+            None => all.strs().map(|name| self.name(name)).collect(),
+            Some(events) => Vec::from_iter(events.iter().map(|it| self.name(&all[it.index()]))),
+        };
+        // An empty range is the only way to name no event.
+        let own = if own.is_empty() { "none[1..0]".to_owned() } else { self.either(own) };
+        match self.added {
+            [] => own,
+            added => format!("({own} {}*)", self.either(added.iter().map(|it| self.name(it)).collect())),
+        }
+    }
+
+    fn instead(&self, term: &Term) -> Option<(Binding, String)> {
+        use Term::*;
+        let is_condition = matches!(term, In { .. } | Not(_) | All(_) | Any(_) | Compare(..));
+        (is_condition && term.pasts().is_empty())
+            .then(|| self.listed(|tuple| term.holds(&self.model.reading(tuple)) == Ok(true)))?
+    }
+}
