@@ -143,12 +143,16 @@ fn the_written_reduction_has_the_strong_verdict() {
 fn what_an_imported_file_loses_is_reported() {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
-    fs::write(folder.join("m.fsm"), "1\np 0 1\na p uc o\n").unwrap();
-    fs::write(folder.join("inner.kso"), "automaton M from \"m.fsm\" {}").unwrap();
+    fs::write(
+        folder.join("m.gen"),
+        "<Generator><A> a +F+ </A><T> p a p </T><I> p </I></Generator>",
+    )
+    .unwrap();
+    fs::write(folder.join("inner.kso"), "automaton M from \"m.gen\" {}").unwrap();
     fs::write(folder.join("outer.kso"), "automaton M from \"inner.kso\" {}").unwrap();
-    for file in ["m.fsm", "outer.kso"] {
+    for file in ["m.gen", "outer.kso"] {
         let report = kso(folder, &format!("convert {file} --to gen")).1;
-        assert!(report.contains("kso does not keep which events are controllable."), "{report}");
+        assert!(report.contains("kso does not keep flags other than"), "{report}");
     }
 }
 

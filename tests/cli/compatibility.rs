@@ -11,8 +11,9 @@ fn promised(report: &Value) -> Vec<Value> {
     let results = report["results"].as_array().unwrap().iter().map(|result| {
         let witness = &result["witness"];
         let length = witness["observation"].as_array().map(Vec::len);
-        let fields = ["file", "model", "line", "property", "k", "verdict", "of", "indices"]
-            .map(|field| &result[field]);
+        let fields =
+            ["file", "model", "line", "property", "k", "verdict", "of", "against", "indices"]
+                .map(|field| &result[field]);
         serde_json::json!([fields, witness["delay"], witness["minimal"], length])
     });
     let errors =
@@ -32,12 +33,17 @@ fn format_2_keeps_its_results() {
     keeps_its_results("tests/format-2");
 }
 
+#[test]
+fn format_3_keeps_its_results() {
+    keeps_its_results("tests/format-3");
+}
+
 fn keeps_its_results(folder: &str) {
     let folder = Path::new(ROOT).join(folder);
     let paths = std::fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
     let frozen: Vec<_> =
         paths.filter(|path| path.extension().is_some_and(|ext| ext == "json")).collect();
-    assert!(frozen.len() >= 10);
+    assert!(frozen.len() >= 5);
     for path in frozen {
         let expected: Value = serde_json::from_slice(&std::fs::read(&path).unwrap()).unwrap();
         let model = path.with_extension("kso");

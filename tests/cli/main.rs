@@ -1,8 +1,10 @@
 //! The command line.
 
+mod behaviour;
 mod check;
 mod compatibility;
 mod docs;
+mod enforce;
 mod files;
 mod limits;
 mod other_commands;

@@ -27,6 +27,7 @@ fn every_repair_turns_the_lens() {
             "Make alarm, leave look alike",
             "Add the cover transition office -alarm-> lobby",
             "Weaken the requirement: lower k to 0",
+            "Add a supervisor of 1 state",
         ]
     );
     for action in offered {

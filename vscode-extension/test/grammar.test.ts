@@ -91,6 +91,11 @@ const CASES: Record<string, string[]> = {
     'K‹observable› E‹as› K‹as› E‹as›',
     'K‹automaton› M‹from› K‹from› Q‹"from"› {',
   ],
+  'secrets about behaviour': [
+    'K‹check› N‹current› K‹of› N‹initially›(S‹p›) K‹against› K‹not› N‹ever›(S‹p›)',
+    'K‹check› N‹current› K‹of› N‹matches›(O‹.*› (E‹a›[S‹i›] O‹|› E‹not›)O‹+›) K‹or› N‹accepts›(M‹Twice›)',
+    'K‹uncontrollable› E‹fault›',
+  ],
   comments: ['C‹# secret p›', 'S‹p› O‹-›E‹a›O‹->› S‹q› C‹// secret›', 'K‹check› N‹weak› N‹1›C‹#2›'],
   'a broken line ends with its line': [
     'S‹p› O‹-›E‹a›\nK‹secret› S‹q›',

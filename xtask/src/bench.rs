@@ -7,7 +7,7 @@ use crate::shell::{Run, cargo, python_with};
 /// Later versions need a newer C++ compiler than Debian 12 has.
 const PEER: &str = "libmata==1.23.7";
 
-const PARTS: [&str; 3] = ["peer", "systems", "editor"];
+const PARTS: [&str; 4] = ["peer", "systems", "enforcement", "editor"];
 
 pub fn run(only: Option<&str>) -> Result<()> {
     ensure!(only.is_none_or(|only| PARTS.contains(&only)), "the parts are {}", PARTS.join(", "));

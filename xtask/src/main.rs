@@ -14,7 +14,7 @@ use std::process::ExitCode;
 const USAGE: &str = "\
 cargo xtask try [--browser]   build the extension and open the examples with it
 cargo xtask test [PART]       run all tests, or one part: rust, extension or vscode
-cargo xtask bench [PART]      print the tables of docs/performance.md, or one: peer, systems or editor
+cargo xtask bench [PART]      print the tables of docs/performance.md, or one: peer, systems, enforcement or editor
 cargo xtask package           build the .vsix for this platform
 cargo xtask lint              check imports, formatting, lints and types
 cargo xtask screenshots       take pictures of the extension in a real VS Code";

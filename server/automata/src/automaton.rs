@@ -237,10 +237,17 @@ impl Automaton {
         may_take: impl Fn(&Transition) -> bool,
         is_goal: impl Fn(StateId) -> bool,
     ) -> Vec<Option<u32>> {
-        let reversed = self.transitions().filter(may_take).map(|t| Transition { source: t.target, target: t.source, ..t });
-        let reversed = Self::new(self.secrecy.clone(), Vec::new(), Vec::new(), &Vec::from_iter(reversed));
-        let mut distances: Vec<_> = self.states().map(|state| is_goal(state).then_some(0)).collect();
-        let mut pending: VecDeque<_> = self.states().filter(|&state| is_goal(state)).zip(std::iter::repeat(0)).collect();
+        let reversed = self.transitions().filter(may_take).map(|t| Transition {
+            source: t.target,
+            target: t.source,
+            ..t
+        });
+        let reversed =
+            Self::new(self.secrecy.clone(), Vec::new(), Vec::new(), &Vec::from_iter(reversed));
+        let mut distances: Vec<_> =
+            self.states().map(|state| is_goal(state).then_some(0)).collect();
+        let mut pending: VecDeque<_> =
+            self.states().filter(|&state| is_goal(state)).zip(std::iter::repeat(0)).collect();
         while let Some((state, distance)) = pending.pop_front() {
             for edge in reversed.edges(state) {
                 distances[edge.target.index()].get_or_insert_with(|| {

@@ -166,7 +166,9 @@ impl<'a> Composer<'a> {
                 for_each_choice(&moves, picks, |picks| {
                     target.copy_from_slice(packed_source);
                     for monitor in &system.subsets {
-                        meter.tick(follow(monitor, source, event, |at, to| packing.set(target, at, to)))?;
+                        meter.tick(follow(monitor, source, event, |at, to| {
+                            packing.set(target, at, to)
+                        }))?;
                     }
                     for ((&(owner, _), options), &pick) in owners.iter().zip(&moves).zip(picks) {
                         packing.set(target, owner, options[pick].target);

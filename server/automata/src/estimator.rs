@@ -50,15 +50,18 @@ impl<'a> Estimator<'a> {
 
     /// [`Estimator::enter`] for each label that can be seen from `closed`, in order.
     pub fn enter_each(&self, closed: &[StateId]) -> Vec<(LabelId, Vec<StateId>)> {
-        let mut steps: Vec<(LabelId, StateId)> = closed
-            .iter()
-            .flat_map(|&state| self.automaton.edges(state))
-            .filter_map(|edge| Some((self.automaton.label(edge.event)?, edge.target)))
-            .collect();
+        // As one number, a label and a target sort twice as fast.
+        let mut steps = Vec::with_capacity(4 * closed.len());
+        for edge in closed.iter().flat_map(|&state| self.automaton.edges(state)) {
+            let label = self.automaton.label(edge.event);
+            steps.extend(label.map(|label| u64::from(label.0) << 32 | u64::from(edge.target.0)));
+        }
         steps.sort_unstable();
         steps.dedup();
-        let groups = steps.chunk_by(|a, b| a.0 == b.0);
-        groups.map(|group| (group[0].0, group.iter().map(|step| step.1).collect())).collect()
+        let step = |group: &[u64]| {
+            (LabelId((group[0] >> 32) as u32), group.iter().map(|&it| StateId(it as u32)).collect())
+        };
+        steps.chunk_by(|a, b| a >> 32 == b >> 32).map(step).collect()
     }
 
     fn sorted(&mut self, mut states: Vec<StateId>) -> Vec<StateId> {

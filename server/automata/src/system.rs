@@ -34,8 +34,19 @@ pub struct SubsetMonitor {
 
 impl System {
     /// Without variants or neutral states.
-    pub fn new(components: Vec<Component>, labels: Vec<Option<LabelId>>, secret: Condition) -> Self {
-        Self { components, labels, secret, nonsecret: None, originals: Vec::new(), subsets: Vec::new() }
+    pub fn new(
+        components: Vec<Component>,
+        labels: Vec<Option<LabelId>>,
+        secret: Condition,
+    ) -> Self {
+        Self {
+            components,
+            labels,
+            secret,
+            nonsecret: None,
+            originals: Vec::new(),
+            subsets: Vec::new(),
+        }
     }
 
     /// `tuple` has a state for each component.

@@ -13,7 +13,8 @@ use kso_model::Additions;
 use kso_syntax::{Bound, nfc};
 use kso_verify::Engine;
 
-pub const MEANS: [(&str, Means); 2] = [("supervisor", Means::Supervisor), ("insertion", Means::Insertion)];
+pub const MEANS: [(&str, Means); 2] =
+    [("supervisor", Means::Supervisor), ("insertion", Means::Insertion)];
 const ENGINES: [(&str, Engine); 2] = [("fast", Engine::Fast), ("paper", Engine::Paper)];
 
 /// Verifies weak and strong k-step opacity of discrete-event systems

@@ -2,23 +2,38 @@
 
 use std::io::{self, Write};
 
-use anstyle::{AnsiColor, Style};
+use anstyle::{AnsiColor, Reset};
 use kso_model::{Edit, Position, Source};
 use kso_syntax::split_lines;
-use similar::TextDiff;
+use similar::udiff::UnifiedHunkHeader;
+use similar::{Algorithm, ChangeTag, DiffableStr, capture_diff_slices, group_diff_ops};
 
+const CONTEXT_LINES: usize = 3;
+
+/// The library's own writer takes several times as long for a large enforcer.
 pub fn print(out: &mut impl Write, source: &Source, edits: &[Edit]) -> io::Result<()> {
-    let (file, edited) = (source.path.display().to_string(), edited(&source.text, edits));
-    let diff = TextDiff::from_lines(&source.text, &edited).unified_diff().header(&file, &file).to_string();
-    let styled = diff.split_inclusive('\n').map(|line| {
-        let style = match line.as_bytes()[0] {
-            b'+' => AnsiColor::Green.on_default(),
-            b'-' => AnsiColor::Red.on_default(),
-            _ => Style::new(),
-        };
-        format!("{style}{line}{style:#}")
-    });
-    out.write_all(styled.collect::<String>().as_bytes())
+    let (file, edited) = (source.path.display(), edited(&source.text, edits));
+    let [old, new] = [&source.text, &edited].map(|text| text.tokenize_lines());
+    let [added, removed] = [AnsiColor::Green, AnsiColor::Red].map(|it| it.on_default().to_string());
+    let mut text = format!("{removed}--- {file}{Reset}\n{added}+++ {file}\n");
+    for hunk in group_diff_ops(capture_diff_slices(Algorithm::Myers, &old, &new), CONTEXT_LINES) {
+        text += &format!("{Reset}{}\n", UnifiedHunkHeader::new(&hunk));
+        let mut style = "";
+        for change in hunk.iter().flat_map(|it| it.iter_changes(&old, &new)) {
+            let (sign, now) = match change.tag() {
+                ChangeTag::Insert => ("+", &added[..]),
+                ChangeTag::Delete => ("-", &removed[..]),
+                ChangeTag::Equal => (" ", ""),
+            };
+            if std::mem::replace(&mut style, now) != now {
+                text += &format!("{Reset}{now}");
+            }
+            let end =
+                if change.missing_newline() { "\n\\ No newline at end of file\n" } else { "" };
+            text.extend([sign, change.value(), end]);
+        }
+    }
+    write!(out, "{text}{Reset}")
 }
 
 /// New lines end as the file's first one does.
@@ -31,12 +46,10 @@ fn edited(text: &str, edits: &[Edit]) -> String {
     };
     let mut edits: Vec<_> = edits.iter().collect();
     edits.sort_by_key(|edit| edit.start);
-    let mut edited = text.to_owned();
-    for edit in edits.into_iter().rev() {
-        edited.replace_range(
-            offset(edit.start)..offset(edit.end),
-            &edit.text.replace('\n', line_end),
-        );
+    let (mut edited, mut done) = (String::new(), 0);
+    for edit in edits {
+        edited.extend([&text[done..offset(edit.start)], &edit.text.replace('\n', line_end)]);
+        done = offset(edit.end);
     }
-    edited
+    edited + &text[done..]
 }

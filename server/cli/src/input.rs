@@ -58,7 +58,11 @@ impl Input {
     }
 
     /// For commands that propose changes to the text.
-    pub fn read_for_editing(path: &Path, settings: &Settings, budget: &Budget) -> Result<Self, Box<Problem>> {
+    pub fn read_for_editing(
+        path: &Path,
+        settings: &Settings,
+        budget: &Budget,
+    ) -> Result<Self, Box<Problem>> {
         let input = Self::read(path, &Reading::with(settings), budget)?;
         if input.format != Format::Kso {
             let message = "repairs are written in the model language; import this file into a .kso file first";

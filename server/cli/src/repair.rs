@@ -16,10 +16,12 @@ use crate::search::{Search, plan};
 use crate::{Status, diff, progress};
 
 pub fn run(args: &RepairArgs) -> io::Result<Status> {
-    let input = match Input::read_for_editing(&args.file, &args.settings, &args.spending.limits().budget()) {
-        Ok(input) => input,
-        Err(problem) => return problem.print(),
-    };
+    let input =
+        match Input::read_for_editing(&args.file, &args.settings, &args.spending.limits().budget())
+        {
+            Ok(input) => input,
+            Err(problem) => return problem.print(),
+        };
     let (plan, problems) = plan(&input, &[]);
     let mut status = print_all(&problems)?;
     let limits = args.spending.limits();

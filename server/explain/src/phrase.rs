@@ -77,7 +77,11 @@ pub fn in_plain_words(check: &Check) -> String {
             format!("has been in a secret state {recently}, even without knowing when")
         }
     };
-    let against = if check.against.is_some() { " Only what follows `against` counts as not secret." } else { "" };
+    let against = if check.against.is_some() {
+        " Only what follows `against` counts as not secret."
+    } else {
+        ""
+    };
     format!("The intruder can never be sure that the system {claim}.{against}")
 }
 
@@ -93,7 +97,9 @@ pub fn reach(up_to: u64, exact: bool) -> String {
 /// What sets a check apart from others of its model, as in " for the secret `paid == 1` with i = 2".
 pub fn particulars(check: &Check) -> String {
     let said = |lead, text: &Option<Arc<str>>| {
-        text.iter().map(|text| format!(" {lead} `{}`", text.replace(char::is_control, " "))).collect::<String>()
+        text.iter()
+            .map(|text| format!(" {lead} `{}`", text.replace(char::is_control, " ")))
+            .collect::<String>()
     };
     let with = (!check.bindings.0.is_empty()).then(|| format!(" with {}", check.bindings));
     said("for the secret", &check.of) + &said("against", &check.against) + &with.unwrap_or_default()

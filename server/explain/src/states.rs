@@ -75,7 +75,9 @@ impl States {
         let those = |secret| set.iter().filter(move |&&q| flat.automaton.is_secret(q) == secret);
         // States that differ only in their monitors are one.
         let (mut met, is_monitored) = (FxHashSet::default(), flat.model.is_monitored());
-        let mut all = those(true).chain(those(false)).filter(|&&q| !is_monitored || met.insert(flat.pictured(q)));
+        let mut all = those(true)
+            .chain(those(false))
+            .filter(|&&q| !is_monitored || met.insert(flat.pictured(q)));
         let listed: Vec<_> = all.by_ref().take(Self::MOST_LISTED).map(state).collect();
         let total = listed.len() + all.count();
         let components = 0..if flat.model.is_compound() { flat.model.width() } else { 0 };

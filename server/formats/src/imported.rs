@@ -93,7 +93,10 @@ impl Draft {
         let Event { name, controllable: said, .. } = &mut self.events[event.index()];
         if *said.get_or_insert(controllable) != controllable {
             *said = Some(false);
-            let note = format!("event {} is both controllable and not, and counts as uncontrollable", cite(name));
+            let note = format!(
+                "event {} is both controllable and not, and counts as uncontrollable",
+                cite(name)
+            );
             self.note("control", || at.says(note));
         }
     }
@@ -152,14 +155,26 @@ impl Draft {
         self.marked.sort_unstable();
         self.marked.dedup();
         self.notes.sort_by_key(|(_, note)| note.place);
-        let uncontrollable = self.events.iter().any(|event| event.controllable.is_some()).then(|| {
-            let events = (0..).map(EventId).zip(&self.events);
-            events.filter(|(_, event)| event.controllable != Some(true)).map(|it| it.0).collect()
-        });
+        let uncontrollable =
+            self.events.iter().any(|event| event.controllable.is_some()).then(|| {
+                let events = (0..).map(EventId).zip(&self.events);
+                events
+                    .filter(|(_, event)| event.controllable != Some(true))
+                    .map(|it| it.0)
+                    .collect()
+            });
         let (events, event_places) = self.events.into_iter().map(|e| (e.name, e.place)).unzip();
         let Self { name, marked, .. } = self;
         Imported {
-            model: NamedAutomaton { name, automaton, states, events, labels, marked, uncontrollable },
+            model: NamedAutomaton {
+                name,
+                automaton,
+                states,
+                events,
+                labels,
+                marked,
+                uncontrollable,
+            },
             state_places,
             event_places,
             transition_places: self.transitions,

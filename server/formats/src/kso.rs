@@ -95,7 +95,9 @@ impl Writer<'_> {
         match model.uncontrollable.as_deref() {
             None => {}
             Some([]) => self.block.list("controllable ", automaton.events().map(name), ""),
-            Some(events) => self.block.list("uncontrollable ", events.iter().copied().map(name), ""),
+            Some(events) => {
+                self.block.list("uncontrollable ", events.iter().copied().map(name), "")
+            }
         }
         let mut aliases: Vec<_> =
             automaton.events().filter_map(|event| Some((alias(model, event)?, event))).collect();

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use kso_automata::{
-    Automaton, Budget, Derived, EventId, NamedAutomaton, Progress, Secrecy, StateId, Stop, normalization,
-    observer_up_to, projected_automaton, strong_to_weak,
+    Automaton, Budget, Derived, EventId, NamedAutomaton, Progress, Secrecy, StateId, Stop,
+    normalization, observer_up_to, projected_automaton, strong_to_weak,
 };
 
 use crate::message::{cite, counted};
@@ -160,7 +160,15 @@ impl Builder<'_> {
             }
         });
         Viewed {
-            model: NamedAutomaton { name, automaton, states, events, labels, marked, uncontrollable },
+            model: NamedAutomaton {
+                name,
+                automaton,
+                states,
+                events,
+                labels,
+                marked,
+                uncontrollable,
+            },
             origins,
         }
     }

@@ -124,8 +124,11 @@ impl<'a> Symbol<'a> {
         };
         let parts = |system: &'a Block| {
             let lines = analysis.statements(system);
-            let components = lines.header().components.iter().map(move |&name| (lines.get(0), name));
-            components.chain(lines.acceptors()).filter_map(move |(line, name)| component(analysis, line, name))
+            let components =
+                lines.header().components.iter().map(move |&name| (lines.get(0), name));
+            components
+                .chain(lines.acceptors())
+                .filter_map(move |(line, name)| component(analysis, line, name))
         };
         let mut systems = vec![Vec::new(); analysis.blocks.len()];
         for system in firsts() {

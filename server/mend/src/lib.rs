@@ -16,7 +16,9 @@ use std::time::{Duration, Instant};
 
 use kso_automata::{Budget, Stop};
 
-pub use self::enforce::{Answer, Enforcement, Enforcer, Example, Loss, Means, Price, Solution, enforce};
+pub use self::enforce::{
+    Answer, Enforcement, Enforcer, Example, Loss, Means, Price, Solution, enforce,
+};
 use self::judge::Judge;
 pub use self::repair::{Kind, Leak, Repair};
 

@@ -42,9 +42,18 @@ impl Leak<'_> {
     /// The file after `edits`.
     pub(crate) fn edited(&self, edits: &[Edit], budget: &Budget) -> Result<Analysis, Stop> {
         let (before, files) = (self.analysis, self.files);
-        let around = Surroundings { path: before.path.as_deref(), files, additions: &before.additions, budget };
+        let around = Surroundings {
+            path: before.path.as_deref(),
+            files,
+            additions: &before.additions,
+            budget,
+        };
         let after = Analysis::new(Arc::new(apply(&before.tree, edits)), around, Some(before));
-        if after.was_stopped { Err(budget.check().err().unwrap_or(Stop::Memory)) } else { Ok(after) }
+        if after.was_stopped {
+            Err(budget.check().err().unwrap_or(Stop::Memory))
+        } else {
+            Ok(after)
+        }
     }
 
     /// `repair`, if the edited file has no new error, the check holds there, and so does every

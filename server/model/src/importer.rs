@@ -161,7 +161,8 @@ impl<'a> Importer<'a> {
         let (globals, additions) =
             (Globals::new(&tree, &outline.globals, &[], allowance), Additions::default());
         let lower = |context: lower::Context| lower::automaton(context, inner.as_ref());
-        let model = lower::members(block, &globals, &additions, None, allowance, lower).swap_remove(0);
+        let model =
+            lower::members(block, &globals, &additions, None, allowance, lower).swap_remove(0);
         if model.health != Health::Sound {
             let own = model.remarks.diagnostics.errors().first().cloned();
             let own = own.map(|error| error.renumbered(|at| lines.statements[at as usize]));

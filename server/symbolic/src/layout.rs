@@ -141,7 +141,10 @@ impl Layout {
             let states = self.system.components[at].automaton.states();
             (self.level(at) as u32, states.map(|state| (state.0, 0)).collect())
         };
-        forest.merged(&[self.order.iter().filter(|&&at| at >= first).map(part).collect()], Direction::Forward)
+        forest.merged(
+            &[self.order.iter().filter(|&&at| at >= first).map(part).collect()],
+            Direction::Forward,
+        )
     }
 
     /// Whatever the other side is.

@@ -59,7 +59,8 @@ impl<E> Pattern<E> {
         &self,
         leaf: &mut impl FnMut(Option<&E>) -> Result<Pattern<F>, X>,
     ) -> Result<Pattern<F>, X> {
-        let mut each = |parts: &[Self]| parts.iter().map(|it| it.try_map(leaf)).collect::<Result<_, _>>();
+        let mut each =
+            |parts: &[Self]| parts.iter().map(|it| it.try_map(leaf)).collect::<Result<_, _>>();
         Ok(match self {
             Self::Event(event) => leaf(Some(event))?,
             Self::Any => leaf(None)?,

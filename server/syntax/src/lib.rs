@@ -19,7 +19,8 @@ mod tree;
 
 pub use error::{LineFix, SyntaxError};
 pub use expression::{
-    Binder, Comparison, Expression, Form, Operator, Pattern, Quantifier, Range, Repetition, Tense, is_number,
+    Binder, Comparison, Expression, Form, Operator, Pattern, Quantifier, Range, Repetition, Tense,
+    is_number,
 };
 pub use format::{format_lines, format_text};
 pub use lexer::{Token, TokenKind, tokens};

@@ -27,6 +27,14 @@ fn layout() {
 }
 
 #[test]
+fn patterns() {
+    let text = "CHECK current OF Matches ( . * a [i + 1]+( b|c ) ? .. )AND NOT Ever ( p ) AGAINST Accepts ( A )";
+    let expected =
+        "check current of matches(.* a[i+1]+ (b | c)? ..) and not ever(p) against accepts(A)\n";
+    assert_eq!(format(text), expected);
+}
+
+#[test]
 fn line_ends_are_kept() {
     assert_eq!(format("automaton G {\r\ninitial p\r\n}"), "automaton G {\r\n  initial p\r\n}\r\n");
     assert_eq!(format("automaton G {\rinitial p\r}\r"), "automaton G {\r  initial p\r}\r");

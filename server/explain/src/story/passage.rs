@@ -84,7 +84,12 @@ pub struct Narrator<'a> {
 impl Narrator<'_> {
     /// `entry` is the index of the state with which it enters the secret.
     pub fn passages(&self, run: &Run, entry: Option<usize>) -> Vec<Passage> {
-        let (model, nodes) = (&self.block.model, self.flat.map(|flat| Vec::from_iter(flat.follow(run).into_iter().map(|it| flat.pictured(it)))));
+        let (model, nodes) = (
+            &self.block.model,
+            self.flat.map(|flat| {
+                Vec::from_iter(flat.follow(run).into_iter().map(|it| flat.pictured(it)))
+            }),
+        );
         let state = |at: usize| State {
             name: model.state_name(&run.states[at]),
             node: nodes.as_ref().map(|nodes| node_id(nodes[at])),

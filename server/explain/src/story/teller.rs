@@ -56,7 +56,9 @@ impl Teller<'_> {
         let (innocent, notion) =
             (self.innocent(step).filter(|_| self.plot.has_secret)?, self.plot.notion);
         let before = step.checked_sub(1).and_then(|step| self.innocent(step));
-        let (alive, is_compound) = (innocent.list(NAMED), self.model.is_compound());
+        // Where the secret is about the run, a state's name does not say whether it is innocent.
+        let is_compound = self.model.is_compound() || self.model.is_monitored();
+        let alive = innocent.list(NAMED);
         Some(match (innocent.is_empty(), before.zip(self.seen(step)), notion) {
             (true, Some((before, _)), _) if before.is_empty() => return None,
             (true, Some(_), _) if is_compound => {

@@ -52,13 +52,16 @@ impl Reader<'_> {
                     return Err(place.says("expected an event before these flags"));
                 }
             };
-            let event = self.draft.declare(checked(&name, place)?, flags.settled().0, place).map_err(|first| {
-                place.says(format!(
-                    "event {} is also on line {}, once observable and once not",
-                    cite(&name),
-                    first.place.line_number()
-                ))
-            })?;
+            let event = self
+                .draft
+                .declare(checked(&name, place)?, flags.settled().0, place)
+                .map_err(|first| {
+                    place.says(format!(
+                        "event {} is also on line {}, once observable and once not",
+                        cite(&name),
+                        first.place.line_number()
+                    ))
+                })?;
             flags.controllable.into_iter().for_each(|it| self.draft.control(event, it, place));
         }
     }
@@ -85,7 +88,9 @@ impl Reader<'_> {
                      say otherwise about observing it; join them, as in +Co+",
                 ));
             } else if said.or(flags).settled() != flags.settled() {
-                self.draft.note("flags", || place.says("as in libFAUDES, only the first flags of an event count"));
+                self.draft.note("flags", || {
+                    place.says("as in libFAUDES, only the first flags of an event count")
+                });
             }
             (is_first, is_over) = (false, is_over || !is_tag);
         }
@@ -99,7 +104,8 @@ impl Reader<'_> {
         } else if tag.is("Flags") {
             let value = tag.require("value")?;
             let bits = hexadecimal(&value).or_else(|| value.parse().ok());
-            let bits = bits.ok_or_else(|| tag.place.says("the value of <Flags> must be a number"))?;
+            let bits =
+                bits.ok_or_else(|| tag.place.says("the value of <Flags> must be a number"))?;
             self.bits(bits, tag.place)
         } else {
             return self.skip_section(tag).map(|()| Flags::default());
@@ -127,7 +133,10 @@ impl Reader<'_> {
                 place.says("an event whose flags lack the bit 0x02 is read as unobservable")
             });
         }
-        Flags { observable: Some(bits & OBSERVABLE != 0), controllable: Some(bits & CONTROLLABLE != 0) }
+        Flags {
+            observable: Some(bits & OBSERVABLE != 0),
+            controllable: Some(bits & CONTROLLABLE != 0),
+        }
     }
 
     /// A section of a generator. Early versions of libFAUDES list all controllable and all observable
@@ -143,7 +152,10 @@ impl Reader<'_> {
         } else if tag.is("Observable") && is_wrapped {
             let listed = self.listed_events()?;
             self.draft.observe_only(&listed).map_err(|name| {
-                tag.place.says(format!("event {} is listed as observable here, but its flags hide it", cite(name)))
+                tag.place.says(format!(
+                    "event {} is listed as observable here, but its flags hide it",
+                    cite(name)
+                ))
             })?;
         } else {
             self.skip_section(tag)?;

@@ -90,7 +90,10 @@ impl Reader<'_> {
 
     fn section(&mut self, tag: &Tag, parent: &Tag, seen: &mut Seen) -> Result<(), Message> {
         let Some(part) = Part::of(tag) else {
-            return self.event_list(tag, parent.is("cGenerator") && seen.place_of(Part::Transitions).is_some());
+            return self.event_list(
+                tag,
+                parent.is("cGenerator") && seen.place_of(Part::Transitions).is_some(),
+            );
         };
         let name = tag.name;
         if let Some(first) = seen.place_of(part) {

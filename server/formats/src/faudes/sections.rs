@@ -16,7 +16,20 @@ pub const OTHER_FLAGS: &str = "flags other than observability and controllabilit
 
 /// What each is, for [`crate::Imported::losses`], and its tags.
 const HARMLESS: &[(&str, &[&str])] = &[
-    (OTHER_FLAGS, &["Flags", "Forcible", "Preemptible", "Controllable", "HighLevel", "LowLevel", "Input", "Output", "Error"]),
+    (
+        OTHER_FLAGS,
+        &[
+            "Flags",
+            "Forcible",
+            "Preemptible",
+            "Controllable",
+            "HighLevel",
+            "LowLevel",
+            "Input",
+            "Output",
+            "Error",
+        ],
+    ),
     ("the colours of states", &["Colors"]),
     ("acceptance conditions", &["RabinAcceptance", "FairnessConstraints"]),
     ("a diagnoser's labels", &["StateEstimates", "TargetStateEstimates", "FailureTypes"]),

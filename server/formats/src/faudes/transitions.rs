@@ -112,7 +112,9 @@ impl<'a> Reader<'a> {
         };
         self.draft.note("unlisted", || {
             let state = name.as_deref().map_or(index.to_string(), cite);
-            place.says(format!("<States> does not list the state {state}; as in libFAUDES, this transition adds it"))
+            place.says(format!(
+                "<States> does not list the state {state}; as in libFAUDES, this transition adds it"
+            ))
         });
         self.states.add(Some(index), name, place)
     }

@@ -138,15 +138,16 @@ impl<'a> Reader<'a> {
         } else if !flag.is("o") && !flag.is("uo") {
             return Err(flag.place.says("expected o (observable) or uo (unobservable)"));
         }
-        let event = self.draft.declare(&nfc(name.text), !flag.is("uo"), name.place).map_err(|first| {
-            let (here, there) = if first.observable { ("uo", "o") } else { ("o", "uo") };
-            flag.place.says(format!(
-                "event {} is marked {here} here but {there} on line {}; an event is either \
+        let event =
+            self.draft.declare(&nfc(name.text), !flag.is("uo"), name.place).map_err(|first| {
+                let (here, there) = if first.observable { ("uo", "o") } else { ("o", "uo") };
+                flag.place.says(format!(
+                    "event {} is marked {here} here but {there} on line {}; an event is either \
                  observable or not",
-                cite(name.text),
-                first.place.line_number()
-            ))
-        })?;
+                    cite(name.text),
+                    first.place.line_number()
+                ))
+            })?;
         self.draft.control(event, flags.control.is("c"), flags.control.place);
         Ok(event)
     }

@@ -25,7 +25,13 @@ pub fn write_fsm(model: &NamedAutomaton) -> Written {
         for edge in edges {
             let control = if model.is_controllable(edge.event) { "\tc" } else { "\tuc" };
             let sight = if automaton.label(edge.event).is_some() { "\to\n" } else { "\tuo\n" };
-            text.extend([&events[edge.event.index()], "\t", &states[edge.target.index()], control, sight]);
+            text.extend([
+                &events[edge.event.index()],
+                "\t",
+                &states[edge.target.index()],
+                control,
+                sight,
+            ]);
         }
     }
     losses.with(text)

@@ -95,8 +95,7 @@ fn skips_sections_that_leave_the_runs_alone() {
         <Clocks> c </Clocks> </Generator> rest";
     let read = read_gen(text).unwrap();
     expect![[r#"
-        kso does not keep which events are controllable.
-        kso does not keep flags other than observability.
+        kso does not keep flags other than observability and controllability.
         kso does not keep the colours of states.
         kso does not keep clocks that no constraint uses.
         kso does not keep acceptance conditions."#]]
@@ -126,7 +125,7 @@ fn refuses_what_could_restrict_the_runs() {
             error 2:22 the model gives events priorities, which kso does not verify; ignoring them could give a wrong "opaque"
             error 2:16 kso does not know a section <Variables> here, and it may change what the model can do; if it does not, remove it
             error 2:42 kso does not know a section <When> here, and it may change what the model can do; if it does not, remove it
-            error 2:34 kso does not know a section <Observable> here, and it may change what the model can do; if it does not, remove it
+            error 2:34 libFAUDES passes over <Observable> here, so it is unclear which events are hidden; put +o+ after each hidden event in the <Alphabet> instead
         "#]],
     );
 }
@@ -163,7 +162,7 @@ fn refuses_with_the_line_and_the_cause() {
             error 1:1 the generator has no <TransRel> section
             error 2:18 event "b" is not in the alphabet
             error 2:11 event "a" is also on line 2, once observable and once not
-            error 2:11 libFAUDES reads only the first flags of an event, and these say otherwise about observing it; join them, as in +Co+
+            error 2:11 this is ambiguous: libFAUDES reads only the first flags of an event, and these say otherwise about observing it; join them, as in +Co+
             error 2:5 expected an event before these flags
             error 2:22 the value of <Observable> must be true or false
             error 2:11 +o+ hides an event only in the <Alphabet>

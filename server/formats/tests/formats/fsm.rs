@@ -25,9 +25,12 @@ fn gives_places_in_characters() {
 }
 
 #[test]
-fn says_that_controllability_is_not_kept() {
-    let losses = read_fsm(VAULT_FSM).unwrap().losses;
-    assert_eq!(losses, ["kso does not keep which events are controllable."]);
+fn an_event_that_is_ever_uc_is_uncontrollable() {
+    let read =
+        |flag: &str| read_fsm(&format!("1\np 0 3\na p c o\nb p c o\nb p {flag} o\n")).unwrap();
+    assert_eq!(read("c").model.uncontrollable, None);
+    assert_eq!(read("uc").model.uncontrollable, Some(vec![kso_automata::EventId(1)]));
+    assert!(read("uc").notes[0].text.contains("counts as uncontrollable"));
 }
 
 #[test]

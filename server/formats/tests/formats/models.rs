@@ -107,7 +107,15 @@ pub fn model(description: &str) -> NamedAutomaton {
     let initial = ids(|state| state.starts_with('>'));
     let automaton = Automaton::new(secrecy.collect(), observation, initial, &transitions);
     let marked = ids(|state| state.ends_with('*'));
-    NamedAutomaton { name: "M".into(), automaton, states: state_names, events, labels, marked, uncontrollable: None }
+    NamedAutomaton {
+        name: "M".into(),
+        automaton,
+        states: state_names,
+        events,
+        labels,
+        marked,
+        uncontrollable: None,
+    }
 }
 
 fn number_labels<'a>(
@@ -172,7 +180,15 @@ pub fn ring(names: &[&str]) -> NamedAutomaton {
     let automaton = Automaton::new(secrecy.collect(), observation, vec![StateId(0)], &transitions);
     let states: Vec<String> = names.iter().map(|&name| name.into()).collect();
     let (name, marked) = ("a \"ring\" <&> \\".into(), vec![StateId(0)]);
-    NamedAutomaton { name, automaton, events: states.clone(), states, labels, marked, uncontrollable: None }
+    NamedAutomaton {
+        name,
+        automaton,
+        events: states.clone(),
+        states,
+        labels,
+        marked,
+        uncontrollable: None,
+    }
 }
 
 /// With places counted from 1.

@@ -57,12 +57,20 @@ impl Offers<'_> {
             Some(&"accepts") => {
                 let models = self.analysis.written_blocks().map(|blocks| &blocks[0].model);
                 let others = models.filter(|it| !it.is_compound() && it.name != block.model.name);
-                self.names(others.map(|it| &it.name[..]), "", CompletionKind::Model, |_| "automaton".to_owned());
+                self.names(others.map(|it| &it.name[..]), "", CompletionKind::Model, |_| {
+                    "automaton".to_owned()
+                });
             }
             within => {
-                self.expression(Some(block), before, Reach::Conditions, if calls.is_empty() { then } else { &[] });
+                self.expression(
+                    Some(block),
+                    before,
+                    Reach::Conditions,
+                    if calls.is_empty() { then } else { &[] },
+                );
                 let starts_condition = before.last().is_some_and(|last| {
-                    matches!(last.kind, OpenParen | Colon) || last.is_name() && !self.ends_operand(before)
+                    matches!(last.kind, OpenParen | Colon)
+                        || last.is_name() && !self.ends_operand(before)
                 });
                 self.keywords(if within.is_none() && starts_condition { &ATOMS } else { &[] });
             }

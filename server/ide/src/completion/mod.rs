@@ -78,7 +78,15 @@ pub fn completions(analysis: &Analysis, position: Position) -> Option<Completion
         }
         Some(block) if !before.is_empty() => offers.statement(block, &before),
         Some(block) if block.model.is_system() => {
-            offers.keywords(&["secret", "unobservable", "observable", "check", "for", "uncontrollable", "controllable"]);
+            offers.keywords(&[
+                "secret",
+                "unobservable",
+                "observable",
+                "check",
+                "for",
+                "uncontrollable",
+                "controllable",
+            ]);
         }
         Some(block) => {
             offers.keywords(&ListKind::ALL.map(ListKind::keyword));

@@ -139,3 +139,14 @@ fn structure_and_lenses() {
         lines
     });
 }
+
+#[test]
+fn references_reach_patterns_and_acceptors() {
+    let file = "automaton G {; initial p; p -go-> p; check current of matches(go*) and accepts(W); }; \
+                automaton W {; initial p; marked p; p -go-> p; }";
+    for (spot, expected) in [("p -$0go", "3[go] 4[go] 9[go]"), ("automaton $0W", "4[W] 6[W]")] {
+        let (analysis, cursor) = with_cursor(&file.replacen(&spot.replace("$0", ""), spot, 1));
+        let found = references(&analysis, cursor, true);
+        assert_eq!(Vec::from_iter(found.iter().map(|it| place(&analysis, it))).join(" "), expected);
+    }
+}

@@ -2,18 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexSet;
 use kso_automata::{Automaton, EventId, LabelId, NamedAutomaton, Secrecy, StateId, Transition};
 use kso_formats::Namer;
 use kso_model::Model;
 
 use super::enforcer::{Answer, Enforcer};
+use super::observations::Numbered;
 
 /// The stem of the states in which an inserter has taken an event, and shown nothing for it yet.
 pub const HELD: &str = "held";
 
 /// How many labels a state's name has.
 const NAMING_LABELS: usize = 3;
+/// With more states, longer names would still need numbers to tell them apart.
+const MOST_WITH_LONG_NAMES: usize = 100;
 
 /// `key_1` for `key[1]`, and nothing that would need quotes.
 pub fn plain(name: &str) -> String {
@@ -23,21 +25,22 @@ pub fn plain(name: &str) -> String {
 
 /// Each is called after the last labels of a shortest way to it.
 pub fn state_names(model: &Model, enforcer: &Enforcer) -> Vec<String> {
-    let mut ways: Vec<Option<Vec<String>>> = vec![None; enforcer.state_count];
-    ways[0] = Some(Vec::new());
+    let length = if enforcer.state_count <= MOST_WITH_LONG_NAMES { NAMING_LABELS } else { 1 };
+    let mut arrivals = vec![None::<&Answer>; enforcer.state_count];
     // States are numbered breadth first.
-    for Answer { source, label, target, .. } in &enforcer.answers {
-        if let (Some(way), None) = (&ways[source.index()], &ways[target.index()]) {
-            let kept = &way[(way.len() + 1).saturating_sub(NAMING_LABELS)..];
-            ways[target.index()] = Some([kept, &[plain(&model.labels[label.index()])]].concat());
-        }
+    for answer in enforcer.answers.iter().filter(|it| it.source < it.target) {
+        arrivals[answer.target.index()].get_or_insert(answer);
     }
-    let mut namer = Namer::default();
-    let name = |way: Option<Vec<String>>| match way.unwrap_or_default() {
-        way if way.is_empty() => namer.fresh("start"),
-        way => namer.fresh(&format!("after_{}", way.join("_"))),
+    let (words, mut namer) = (Vec::from_iter(model.labels.strs().map(plain)), Namer::default());
+    let name = |&last: &Option<&Answer>| {
+        let way =
+            std::iter::successors(last, |answer| arrivals[answer.source.index()]).take(length);
+        let mut way: Vec<_> = way.map(|answer| &words[answer.label.index()][..]).collect();
+        way.push(if way.is_empty() { "start" } else { "after" });
+        way.reverse();
+        namer.fresh(&way.join("_"))
     };
-    ways.into_iter().map(name).collect()
+    arrivals.iter().map(name).collect()
 }
 
 /// For each label, the events that look like it.
@@ -50,10 +53,18 @@ fn events_by_label(model: &Model) -> Vec<Vec<EventId>> {
 }
 
 /// `shown` has the label of each event. All states are marked if the plant has marked ones.
-fn named(model: &Model, states: Vec<String>, events: Vec<String>, shown: Vec<String>, transitions: &[Transition]) -> NamedAutomaton {
-    let mut labels = IndexSet::new();
-    let ids = shown.into_iter().map(|label| Some(LabelId::new(labels.insert_full(label).0))).collect();
-    let automaton = Automaton::new(vec![Secrecy::Nonsecret; states.len()], ids, vec![StateId(0)], transitions);
+fn named(
+    model: &Model,
+    states: Vec<String>,
+    events: Vec<String>,
+    shown: Vec<String>,
+    transitions: &[Transition],
+) -> NamedAutomaton {
+    let mut labels = Numbered::default();
+    let ids =
+        shown.into_iter().map(|label| Some(LabelId::new(labels.insert_full(label).0))).collect();
+    let automaton =
+        Automaton::new(vec![Secrecy::Nonsecret; states.len()], ids, vec![StateId(0)], transitions);
     let has_marks = model.parts().iter().all(|(_, machine)| !machine.marked.is_empty());
     let marked = automaton.states().filter(|_| has_marks).collect();
     let (name, labels) = (String::new(), labels.into_iter().collect());
@@ -61,18 +72,32 @@ fn named(model: &Model, states: Vec<String>, events: Vec<String>, shown: Vec<Str
 }
 
 /// With the plant's id for each of its events. It leaves out those that neither move it nor are forbidden.
-pub fn supervisor(model: &Model, enforcer: &Enforcer, states: &[String], forbids: &[bool]) -> (NamedAutomaton, Vec<EventId>) {
+pub fn supervisor(
+    model: &Model,
+    enforcer: &Enforcer,
+    states: &[String],
+    forbids: &[bool],
+) -> (NamedAutomaton, Vec<EventId>) {
     let mut matters = forbids.to_vec();
     enforcer.answers.iter().for_each(|it| matters[it.label.index()] |= it.source != it.target);
     let all = (0..model.events.len()).map(EventId::new);
-    let alphabet: IndexSet<_> = all.filter(|&event| model.label(event).is_some_and(|it| matters[it.index()])).collect();
+    let alphabet: Numbered<_> =
+        all.filter(|&event| model.label(event).is_some_and(|it| matters[it.index()])).collect();
     let (by_label, mut transitions) = (events_by_label(model), Vec::new());
     for &Answer { source, label, target, .. } in &enforcer.answers {
-        let events = by_label[label.index()].iter().filter_map(|event| alphabet.get_index_of(event));
-        transitions.extend(events.map(|event| Transition { source, event: EventId::new(event), target }));
+        let events =
+            by_label[label.index()].iter().filter_map(|event| alphabet.get_index_of(event));
+        transitions.extend(events.map(|event| Transition {
+            source,
+            event: EventId::new(event),
+            target,
+        }));
     }
     let events: Vec<_> = alphabet.iter().map(|event| model.events[event.index()].clone()).collect();
-    (named(model, states.to_vec(), events.clone(), events, &transitions), alphabet.into_iter().collect())
+    (
+        named(model, states.to_vec(), events.clone(), events, &transitions),
+        alphabet.into_iter().collect(),
+    )
 }
 
 pub struct Inserter {
@@ -105,11 +130,19 @@ pub fn inserter(model: &Model, enforcer: &Enforcer, states: &[String]) -> Insert
             true => writer.owing(&[&insert[..], &[*label]].concat(), *target),
             false => *target,
         };
-        writer.transitions.extend(by_label[label.index()].iter().map(|&event| Transition { source: *source, event, target }));
+        writer.transitions.extend(by_label[label.index()].iter().map(|&event| Transition {
+            source: *source,
+            event,
+            target,
+        }));
     }
     for event in (0..model.events.len()).map(EventId::new).filter(|&it| model.label(it).is_none()) {
         let resting = (0..states.len()).map(StateId::new);
-        writer.transitions.extend(resting.map(|state| Transition { source: state, event, target: state }));
+        writer.transitions.extend(resting.map(|state| Transition {
+            source: state,
+            event,
+            target: state,
+        }));
     }
     let (events, shown): (Vec<_>, _) = writer.events.into_iter().unzip();
     let taken = by_label.iter().zip(is_taken).filter(|it| it.1).flat_map(|it| it.0);
@@ -144,8 +177,13 @@ impl Writer<'_> {
             let known = *self.owing.entry((is_held, event, target)).or_insert(source);
             if known == source {
                 self.held += usize::from(is_held);
-                let name = format!("owes_{}", plain(&self.model.labels[labels[labels.len() - 1].index()]));
-                self.states.push(if is_held { format!("{HELD}[{}]", self.held) } else { self.state_namer.fresh(&name) });
+                let name =
+                    format!("owes_{}", plain(&self.model.labels[labels[labels.len() - 1].index()]));
+                self.states.push(if is_held {
+                    format!("{HELD}[{}]", self.held)
+                } else {
+                    self.state_namer.fresh(&name)
+                });
                 self.transitions.push(Transition { source, event, target });
             }
             target = known;
@@ -155,7 +193,8 @@ impl Writer<'_> {
 
     fn output(&mut self, label: LabelId, is_real: bool) -> EventId {
         *self.outputs.entry((label, is_real)).or_insert_with(|| {
-            let (label, lead) = (&self.model.labels[label.index()], if is_real { "pass" } else { "fake" });
+            let (label, lead) =
+                (&self.model.labels[label.index()], if is_real { "pass" } else { "fake" });
             self.events.push((self.event_namer.fresh(&format!("{lead}_{label}")), label.clone()));
             EventId::new(self.events.len() - 1)
         })

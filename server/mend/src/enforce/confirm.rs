@@ -1,9 +1,47 @@
-//! Holds an inserter, as it was read back from the text, against the observations of the plant.
+//! Holds an enforcer, as it was read back from the text, against the observations of the plant.
 
-use kso_automata::{Budget, EventId, Interner, StateId, Stop};
+use kso_automata::{Automaton, Budget, EventId, Interner, StateId, Stop};
 use kso_model::Model;
 
 use super::observations::{Observations, REVEALED, after};
+
+/// Whether it allows just the observations that stay where `allows` says.
+pub fn supervises_exactly(
+    [plant, supervisor]: [&Model; 2],
+    safety: &Automaton,
+    allows: &[bool],
+    budget: &Budget,
+) -> Result<bool, Stop> {
+    let (automaton, mut by_label) =
+        (supervisor.flat(budget)?.automaton, vec![Vec::new(); plant.labels.len()]);
+    for (event, name) in plant.events.strs().enumerate() {
+        let own = supervisor.events.find(name).map(EventId::new);
+        match plant.label(EventId::new(event)) {
+            Some(label) => by_label[label.index()].push(own),
+            None if own.is_some() => return Ok(false),
+            None => {}
+        }
+    }
+    let (mut pairs, mut done) = (Interner::<StateId>::new(budget), 0);
+    pairs.intern(&[automaton, safety].map(|it| it.initial()[0]))?;
+    while done < pairs.len() as u32 {
+        let (own, state) = (pairs.get(done)[0], pairs.get(done)[1]);
+        for edge in safety.edges(state) {
+            for event in &by_label[edge.event.index()] {
+                match (
+                    event.map_or(Some(own), |event| after(automaton, own, event)),
+                    allows[edge.target.index()],
+                ) {
+                    (Some(next), true) => _ = pairs.intern(&[next, edge.target])?,
+                    (None, false) => {}
+                    _ => return Ok(false),
+                }
+            }
+        }
+        done += 1;
+    }
+    Ok(true)
+}
 
 /// Whether it answers all that the plant can show, and shows only what is safe. `system` has both.
 pub fn inserts_safely(
@@ -39,8 +77,11 @@ pub fn inserts_safely(
             };
             answered.extend(real[edge.event.index()].flatten());
         }
-        let is_showing = matches!(edges, [only] if !plant.events.has(&inserter.events[only.event.index()]));
-        if !is_showing && observer.edges(really).iter().any(|edge| !answered.contains(&edge.event.index())) {
+        let is_showing =
+            matches!(edges, [only] if !plant.events.has(&inserter.events[only.event.index()]));
+        if !is_showing
+            && observer.edges(really).iter().any(|edge| !answered.contains(&edge.event.index()))
+        {
             return Ok(false);
         }
         done += 1;

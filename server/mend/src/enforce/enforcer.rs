@@ -2,14 +2,16 @@
 
 use std::collections::VecDeque;
 
-use indexmap::IndexSet;
 use kso_automata::{
     Automaton, Budget, EventId, LabelId, Meter, Secrecy, StateId, Stop, Transition, minimal,
 };
 
-/// The work for merging states: this much, and some more for each step of the machine.
-const LEAST_WORK: usize = 2_000_000;
-const WORK_PER_STEP: usize = 8;
+use super::observations::Numbered;
+
+/// For merging states, in steps of the machine.
+const WORK: usize = 1_000_000;
+/// In a larger machine, that much work merges next to nothing.
+const MOST_STEPS: usize = 100_000;
 
 /// It starts in state 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,7 +35,7 @@ pub struct Answer {
 pub struct Strategy {
     /// Those of each state, sorted by label. It starts in state 0.
     pub steps: Vec<Vec<Step>>,
-    pub insertions: IndexSet<Vec<LabelId>>,
+    pub insertions: Numbered<Vec<LabelId>>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,13 +53,14 @@ impl Strategy {
             steps: self.steps,
             undo: Vec::new(),
             pending: VecDeque::new(),
-            work: LEAST_WORK + WORK_PER_STEP * steps,
+            work: if steps <= MOST_STEPS { WORK } else { 0 },
             meter: budget.meter(),
         };
         merger.meter.reserve(2 * steps * size_of::<Step>() + 64 * merger.steps.len())?;
         merger.merge_all()?;
 
-        let (mut states, mut answers, mut transitions) = (IndexSet::from([StateId(0)]), IndexSet::new(), Vec::new());
+        let (mut states, mut answers, mut transitions) =
+            (Numbered::from_iter([StateId(0)]), Numbered::default(), Vec::new());
         let mut source = 0;
         while let Some(&state) = states.get_index(source) {
             for &Step { label, outcome } in &merger.steps[state.index()] {
@@ -71,11 +74,18 @@ impl Strategy {
             source += 1;
         }
         let secrecy = vec![Secrecy::Nonsecret; states.len()];
-        let automaton = Automaton::new(secrecy, vec![None; answers.len()], vec![StateId(0)], &transitions);
-        let automaton = minimal(&automaton, usize::MAX, budget)?.map_or(automaton, |it| it.automaton);
+        let automaton =
+            Automaton::new(secrecy, vec![None; answers.len()], vec![StateId(0)], &transitions);
+        let automaton =
+            minimal(&automaton, usize::MAX, budget)?.map_or(automaton, |it| it.automaton);
         let answer = |Transition { source, event, target }| {
             let (label, insertion) = answers[event.index()];
-            Answer { source, label: LabelId(label.0), insert: self.insertions[insertion as usize].clone(), target }
+            Answer {
+                source,
+                label: LabelId(label.0),
+                insert: self.insertions[insertion as usize].clone(),
+                target,
+            }
         };
         let mut answers: Vec<_> = automaton.transitions().map(answer).collect();
         answers.sort_unstable();
@@ -145,9 +155,14 @@ impl Merger {
             for at in 0..self.steps[joining.index()].len() {
                 let step = self.steps[joining.index()][at];
                 let own = &mut self.steps[leader.index()];
-                match own.binary_search_by_key(&step.label, |it| it.label).map(|at| (own[at].outcome, step.outcome)) {
+                match own
+                    .binary_search_by_key(&step.label, |it| it.label)
+                    .map(|at| (own[at].outcome, step.outcome))
+                {
                     Ok((None, None)) => {}
-                    Ok((Some(one), Some(other))) if one.0 == other.0 => self.pending.push_back((one.1, other.1)),
+                    Ok((Some(one), Some(other))) if one.0 == other.0 => {
+                        self.pending.push_back((one.1, other.1))
+                    }
                     Ok(_) => return Ok(false),
                     Err(at) => {
                         own.insert(at, step);

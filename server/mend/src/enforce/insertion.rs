@@ -6,12 +6,11 @@
 
 use std::collections::VecDeque;
 
-use indexmap::IndexSet;
 use kso_automata::{Automaton, Budget, Edge, EventId, LabelId, Meter, StateId, Stop, minimal};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::enforcer::{Step, Strategy};
-use super::observations::{Observations, after};
+use super::observations::{Numbered, Observations, after};
 
 const BYTES_PER_POSITION: usize = 128;
 const BYTES_PER_ANSWER: usize = 80;
@@ -24,7 +23,7 @@ struct Game<'a> {
     real: &'a Automaton,
     /// A state that reveals is secret.
     shown: &'a Automaton,
-    positions: IndexSet<(StateId, StateId), FxBuildHasher>,
+    positions: Numbered<(StateId, StateId)>,
     nodes: Vec<Node>,
     losses: u32,
     meter: Meter,
@@ -40,7 +39,10 @@ struct Node {
     loss: Option<(u32, usize)>,
 }
 
-pub fn insert(observations: &Observations, budget: &Budget) -> Result<Result<Strategy, Defeat>, Stop> {
+pub fn insert(
+    observations: &Observations,
+    budget: &Budget,
+) -> Result<Result<Strategy, Defeat>, Stop> {
     let minimized = |it| Ok(minimal(it, usize::MAX, budget)?.ok_or(Stop::Time)?.automaton);
     let (real, shown) = (&minimized(&observations.observer)?, &minimized(&observations.safety)?);
     if shown.is_secret(shown.initial()[0]) {
@@ -57,7 +59,11 @@ pub fn insert(observations: &Observations, budget: &Budget) -> Result<Result<Str
 }
 
 impl Game<'_> {
-    fn position(&mut self, pair: (StateId, StateId), pending: &mut Vec<(usize, usize)>) -> Result<usize, Stop> {
+    fn position(
+        &mut self,
+        pair: (StateId, StateId),
+        pending: &mut Vec<(usize, usize)>,
+    ) -> Result<usize, Stop> {
         let (position, is_new) = self.positions.insert_full(pair);
         if is_new {
             let edges = self.real.edges(pair.0).len();
@@ -73,7 +79,12 @@ impl Game<'_> {
         self.nodes[self.positions.get_index_of(&pair)?].loss
     }
 
-    fn answer(&mut self, position: usize, at: usize, pending: &mut Vec<(usize, usize)>) -> Result<(), Stop> {
+    fn answer(
+        &mut self,
+        position: usize,
+        at: usize,
+        pending: &mut Vec<(usize, usize)>,
+    ) -> Result<(), Stop> {
         if self.nodes[position].loss.is_some() {
             return Ok(());
         }
@@ -108,13 +119,18 @@ impl Game<'_> {
         let (shown, mut before) = (self.shown, FxHashMap::<StateId, (StateId, EventId)>::default());
         let (mut state, mut pending) = (Some(from), VecDeque::new());
         while let Some(at) = state {
-            if let Some(next) = after(shown, at, label).filter(|&it| !shown.is_secret(it) && will_do(it)) {
-                let steps = std::iter::successors(before.get(&at), |(source, _)| before.get(source));
+            if let Some(next) =
+                after(shown, at, label).filter(|&it| !shown.is_secret(it) && will_do(it))
+            {
+                let steps =
+                    std::iter::successors(before.get(&at), |(source, _)| before.get(source));
                 let mut insertion: Vec<_> = steps.map(|(_, event)| LabelId(event.0)).collect();
                 insertion.reverse();
                 return (Some((insertion, next)), before.len() + 1);
             }
-            for edge in shown.edges(at).iter().filter(|it| it.target != from && !shown.is_secret(it.target)) {
+            for edge in
+                shown.edges(at).iter().filter(|it| it.target != from && !shown.is_secret(it.target))
+            {
                 before.entry(edge.target).or_insert_with(|| {
                     pending.push_back(edge.target);
                     (at, edge.event)
@@ -126,13 +142,17 @@ impl Game<'_> {
     }
 
     fn strategy(&self) -> Strategy {
-        let (mut strategy, mut reached) = (Strategy::default(), IndexSet::<_, FxBuildHasher>::from_iter([0]));
+        let (mut strategy, mut reached) = (Strategy::default(), Numbered::from_iter([0]));
         while let Some(&position) = reached.get_index(strategy.steps.len()) {
             let edges = self.real.edges(self.positions[position].0).iter();
-            let steps = edges.zip(&self.nodes[position].answers).map(|(edge, (insertion, next))| {
-                let insertion = strategy.insertions.insert_full(insertion.clone()).0 as u32;
-                Step { label: edge.event, outcome: Some((insertion, StateId::new(reached.insert_full(*next).0))) }
-            });
+            let steps =
+                edges.zip(&self.nodes[position].answers).map(|(edge, (insertion, next))| {
+                    let insertion = strategy.insertions.insert_full(insertion.clone()).0 as u32;
+                    Step {
+                        label: edge.event,
+                        outcome: Some((insertion, StateId::new(reached.insert_full(*next).0))),
+                    }
+                });
             let steps = steps.collect();
             strategy.steps.push(steps);
         }

@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
-use kso_automata::{Automaton, Budget, Component, Condition, EventId, LabelId, StateId, Stop, System, compose};
-use kso_model::Model;
+use kso_automata::{
+    Budget, Component, Condition, Estimator, EventId, LabelId, StateId, Stop, System, compose,
+};
+use kso_model::{Flat, Model};
+
+use super::observations::Observations;
 
 /// Of a plant that is small enough to list.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,8 +19,8 @@ pub struct Loss {
     pub marked: Vec<String>,
     /// A state that could move and now cannot.
     pub deadlock: Option<Example>,
-    /// One that could reach a marked state and now cannot.
-    pub blocking: Option<Example>,
+    /// One that could reach a marked state and now cannot. The error says why that is not known.
+    pub blocking: Result<Option<Example>, Stop>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,34 +29,77 @@ pub struct Example {
     pub state: String,
 }
 
-/// `supervisor` has the events of the plant that it reads.
-pub fn loss(model: &Model, supervisor: Component, budget: &Budget) -> Result<Loss, Stop> {
-    let flat = model.pictured(budget)?;
-    let plant: &Automaton = flat.automaton;
+/// `allows` is that of the supervision, and `supervisor` has the events of the plant that it reads.
+pub fn loss(
+    model: &Model,
+    Observations { safety, observed, estimates, .. }: &Observations,
+    (allows, supervisor): (&[bool], Component),
+    budget: &Budget,
+) -> Result<Loss, Stop> {
+    let (estimates, flat, pictured) =
+        (estimates.as_ref().ok_or(Stop::Memory)?, model.flat(budget)?, model.pictured(budget)?);
+    let (plant, mut estimator) = (flat.automaton, Estimator::new(flat.automaton));
+    let (mut entered, mut stuck) =
+        (vec![false; plant.state_count()], vec![None; safety.state_count()]);
+    for state in safety.states().filter(|state| allows[state.index()]) {
+        let estimate = &estimates[observed[state.index()].index()];
+        estimate.iter().for_each(|own| entered[own.index()] = true);
+        let forbidden = safety.edges(state).iter().filter(|edge| !allows[edge.target.index()]);
+        let forbidden: Vec<_> = forbidden.map(|edge| Some(LabelId(edge.event.0))).collect();
+        if !forbidden.is_empty() {
+            budget.check()?;
+            stuck[state.index()] = estimator.close(estimate, false).into_iter().find(|&own| {
+                let edges = plant.edges(own);
+                !edges.is_empty()
+                    && edges.iter().all(|edge| forbidden.contains(&plant.label(edge.event)))
+            });
+        }
+    }
+    let deadlock =
+        safety.shortest_run(|edge| allows[edge.target.index()], |it| stuck[it.index()].is_some());
+    let deadlock = deadlock.and_then(|(events, state)| {
+        let observation = events.into_iter().map(|event| LabelId(event.0)).collect();
+        Some(Example { observation, state: flat.name(stuck[state.index()]?) })
+    });
+
+    let mut is_lost = pictured.automaton.reachable();
+    let states = is_lost.iter().filter(|&&it| it).count();
+    let entered: Vec<_> = plant.states().filter(|state| entered[state.index()]).collect();
+    estimator
+        .close(&entered, false)
+        .into_iter()
+        .for_each(|state| is_lost[flat.pictured(state).index()] = false);
+    let lost = pictured.automaton.states().filter(|state| is_lost[state.index()]);
+    Ok(Loss {
+        states,
+        unreachable: lost.clone().count(),
+        marked: lost
+            .filter(|&state| pictured.is_marked(state))
+            .map(|state| pictured.name(state))
+            .collect(),
+        deadlock,
+        blocking: blocking(pictured, supervisor, budget),
+    })
+}
+
+fn blocking(flat: Flat, supervisor: Component, budget: &Budget) -> Result<Option<Example>, Stop> {
+    let plant = flat.automaton;
+    let marked: Vec<_> = plant.states().map(|state| flat.is_marked(state)).collect();
+    if !marked.contains(&true) {
+        return Ok(None);
+    }
     let whole = Component { automaton: Arc::new(plant.clone()), events: plant.events().collect() };
-    let system = System::new(vec![whole, supervisor], plant.labels().to_vec(), Condition::Any(Vec::new()));
+    let system =
+        System::new(vec![whole, supervisor], plant.labels().to_vec(), Condition::Any(Vec::new()));
     let product = compose(&system, budget)?;
     let (supervised, own) = (&product.automaton, |state: StateId| product.tuple(state)[0]);
-
-    let (before, mut now) = (plant.reachable(), vec![false; plant.state_count()]);
-    supervised.states().for_each(|state| now[own(state).index()] = true);
-    let lost = || plant.states().filter(|state| before[state.index()] && !now[state.index()]);
-    let example = |is_it: &dyn Fn(StateId) -> bool| {
-        let (events, state) = supervised.shortest_run(|_| true, is_it)?;
-        let observation = events.into_iter().filter_map(|event: EventId| plant.label(event)).collect();
-        Some(Example { observation, state: flat.name(own(state)) })
-    };
-    let marked: Vec<_> = plant.states().map(|state| flat.is_marked(state)).collect();
-    let blocking = marked.contains(&true).then(|| {
-        let could = plant.distances_to(|_| true, |state| marked[state.index()]);
-        let can = supervised.distances_to(|_| true, |state| marked[own(state).index()]);
-        example(&|state| could[own(state).index()].is_some() && can[state.index()].is_none())
-    });
-    Ok(Loss {
-        states: before.iter().filter(|&&it| it).count(),
-        unreachable: lost().count(),
-        marked: lost().filter(|state| marked[state.index()]).map(|state| flat.name(state)).collect(),
-        deadlock: example(&|state| supervised.edges(state).is_empty() && !plant.edges(own(state)).is_empty()),
-        blocking: blocking.flatten(),
-    })
+    let could = plant.distances_to(|_| true, |state| marked[state.index()]);
+    let can = supervised.distances_to(|_| true, |state| marked[own(state).index()]);
+    let blocked = supervised
+        .shortest_run(|_| true, |it| could[own(it).index()].is_some() && can[it.index()].is_none());
+    Ok(blocked.map(|(events, state)| {
+        let observation =
+            events.into_iter().filter_map(|event: EventId| plant.label(event)).collect();
+        Example { observation, state: flat.name(own(state)) }
+    }))
 }

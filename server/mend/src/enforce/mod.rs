@@ -16,8 +16,8 @@ use kso_automata::{Budget, Component, LabelId, Stop};
 use kso_model::wording::count;
 use kso_verify::{Outcome, Question, reaches_secret, verify};
 
-pub use self::blocks::Titles;
 use self::blocks::Edited;
+pub use self::blocks::Titles;
 pub use self::enforcer::{Answer, Enforcer};
 pub use self::loss::{Example, Loss};
 use self::observations::Observations;
@@ -25,8 +25,12 @@ use self::supervisor::Supervision;
 use self::wording::Words;
 use crate::{Kind, Leak, Repair};
 
-/// What the plant and the supervised plant may take, for telling what a supervisor costs.
-const LOSS_BYTES: usize = 256 << 20;
+/// For telling what a supervisor costs.
+const LOSS_BYTES: usize = 32 << 20;
+
+/// Each supervisor is held against the observations of the plant. Up to this size the engine also
+/// verifies the supervised system, which has a state for each member of each estimate.
+const MOST_STATES_FOR_ENGINE: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Means {
@@ -55,13 +59,23 @@ pub struct Solution {
 }
 
 pub enum Price {
-    Supervisor { first_lost: Vec<LabelId>, loss: Option<Loss> },
+    Supervisor {
+        first_lost: Vec<LabelId>,
+        loss: Option<Loss>,
+    },
     /// Whether the secret holds against an intruder who knows of it, if that was decided.
-    Insertion { holds_if_known: Option<bool> },
+    Insertion {
+        holds_if_known: Option<bool>,
+    },
 }
 
 /// The new blocks get none of the names in `taken`.
-pub fn enforce(leak: &Leak, means: Means, taken: &[String], budget: &Budget) -> Result<Enforcement, Stop> {
+pub fn enforce(
+    leak: &Leak,
+    means: Means,
+    taken: &[String],
+    budget: &Budget,
+) -> Result<Enforcement, Stop> {
     let (model, seen) = (&leak.block.model, &leak.witness.observation);
     let forced = supervisor::forced_labels(model);
     // This needs no observer, which may be out of reach.
@@ -71,11 +85,19 @@ pub fn enforce(leak: &Leak, means: Means, taken: &[String], budget: &Budget) -> 
     let observations = Observations::of(model, leak.check, budget)?;
     match means {
         Means::Supervisor => match supervisor::supervise(&observations.safety, &forced) {
-            Ok(supervision) => supervised(leak, supervision, taken, budget),
+            Ok((strategy, supervision)) => supervised(
+                leak,
+                strategy.minimized(budget)?,
+                (&observations, supervision),
+                taken,
+                budget,
+            ),
             Err(observation) => Ok(unpreventable(leak, observation)),
         },
         Means::Insertion => match insertion::insert(&observations, budget)? {
-            Ok(strategy) => inserted(leak, strategy.minimized(budget)?, &observations, taken, budget),
+            Ok(strategy) => {
+                inserted(leak, strategy.minimized(budget)?, &observations, taken, budget)
+            }
             Err(defeat) => Ok(Enforcement::Impossible {
                 sentences: Words(model).of_defeat(&defeat),
                 observation: defeat.into_iter().map(|step| step.1).collect(),
@@ -85,7 +107,10 @@ pub fn enforce(leak: &Leak, means: Means, taken: &[String], budget: &Budget) -> 
 }
 
 fn unpreventable(leak: &Leak, observation: Vec<LabelId>) -> Enforcement {
-    Enforcement::Impossible { sentences: Words(&leak.block.model).unpreventable(&observation), observation }
+    Enforcement::Impossible {
+        sentences: Words(&leak.block.model).unpreventable(&observation),
+        observation,
+    }
 }
 
 fn verified(leak: &Leak, edited: &Edited, first_leak: bool, budget: &Budget) -> Outcome {
@@ -95,12 +120,16 @@ fn verified(leak: &Leak, edited: &Edited, first_leak: bool, budget: &Budget) -> 
 
 fn supervised(
     leak: &Leak,
-    Supervision { strategy, forbids, first_lost }: Supervision,
+    enforcer: Enforcer,
+    (observations, Supervision { allows, forbids, first_lost }): (&Observations, Supervision),
     taken: &[String],
     budget: &Budget,
 ) -> Result<Enforcement, Stop> {
-    let (model, enforcer) = (&leak.block.model, strategy.minimized(budget)?);
-    let (states, titles) = (automata::state_names(model, &enforcer), Titles::new(leak, ["Supervisor", "Supervised"], taken));
+    let model = &leak.block.model;
+    let (states, titles) = (
+        automata::state_names(model, &enforcer),
+        Titles::new(leak, ["Supervisor", "Supervised"], taken),
+    );
     let (named, events) = automata::supervisor(model, &enforcer, &states, &forbids);
     let component = Component { automaton: Arc::new(named.automaton.clone()), events };
     let edit = blocks::supervised(leak, named, &titles);
@@ -108,20 +137,41 @@ fn supervised(
         Ok(edited) => edited,
         Err(why) => return Ok(Enforcement::Unconfirmed(why)),
     };
-    match verified(leak, &edited, true, budget) {
-        Outcome::Opaque { .. } => {}
-        Outcome::Unknown { stop, .. } => return Err(stop),
-        Outcome::Leak(_) => return Ok(Enforcement::Unconfirmed("the supervised system still leaks".to_owned())),
+    let (system, notion) = (&edited.block().model, leak.check.notion());
+    let outcome = (enforcer.state_count <= MOST_STATES_FOR_ENGINE)
+        .then(|| verified(leak, &edited, true, budget));
+    if let Some(Outcome::Unknown { stop, .. }) = outcome {
+        return Err(stop);
+    } else if matches!(outcome, Some(Outcome::Leak(_)))
+        || !confirm::supervises_exactly(
+            [model, edited.enforcer()],
+            &observations.safety,
+            &allows,
+            budget,
+        )?
+    {
+        return Ok(Enforcement::Unconfirmed(
+            "the supervisor is not right as it is written".to_owned(),
+        ));
     }
     let sparing = &budget.clone().sparing(LOSS_BYTES);
-    let (system, notion) = (&edited.block().model, leak.check.notion());
-    let is_trivial = system.triviality(notion, || reaches_secret(&system.plant(), notion, sparing).ok()).is_some();
-    let loss = loss::loss(model, component, sparing).ok();
-    let (cost, sentences) = Words(model).of_supervisor(&forbids, &first_lost, loss.as_ref(), is_trivial);
+    let is_trivial = system
+        .triviality(notion, || reaches_secret(&system.plant(), notion, sparing).ok())
+        .is_some();
+    let loss = loss::loss(model, observations, (&allows, component), sparing).ok();
+    let (cost, sentences) =
+        Words(model).of_supervisor(&forbids, &first_lost, loss.as_ref(), is_trivial);
     let title = format!("Add a supervisor of {}", count(enforcer.state_count, "state"));
     let repair = Repair { kind: Kind::Supervisor, title, cost, edits: vec![edit] };
     let price = Price::Supervisor { first_lost, loss };
-    Ok(Enforcement::Found(Box::new(Solution { enforcer, states, titles, repair, sentences, price })))
+    Ok(Enforcement::Found(Box::new(Solution {
+        enforcer,
+        states,
+        titles,
+        repair,
+        sentences,
+        price,
+    })))
 }
 
 fn inserted(
@@ -132,16 +182,18 @@ fn inserted(
     budget: &Budget,
 ) -> Result<Enforcement, Stop> {
     let model = &leak.block.model;
-    let (states, titles) = (automata::state_names(model, &enforcer), Titles::new(leak, ["Inserter", "Masked"], taken));
+    let (states, titles) =
+        (automata::state_names(model, &enforcer), Titles::new(leak, ["Inserter", "Masked"], taken));
     let edit = blocks::with_inserter(leak, automata::inserter(model, &enforcer, &states), &titles);
     let edited = match Edited::read(leak, &edit, &titles, budget)? {
         Ok(edited) => edited,
         Err(why) => return Ok(Enforcement::Unconfirmed(why)),
     };
     let system = &edited.block().model;
-    let inserter = system.components().last().unwrap_or(system);
-    if !confirm::inserts_safely([model, inserter, system], observations, budget)? {
-        return Ok(Enforcement::Unconfirmed("the insertion function is not safe as it is written".to_owned()));
+    if !confirm::inserts_safely([model, edited.enforcer(), system], observations, budget)? {
+        return Ok(Enforcement::Unconfirmed(
+            "the insertion function is not safe as it is written".to_owned(),
+        ));
     }
     let known = verified(leak, &edited, false, budget);
     let holds_if_known = match known {
@@ -153,5 +205,12 @@ fn inserted(
     let title = format!("Add an insertion function of {}", count(enforcer.state_count, "state"));
     let repair = Repair { kind: Kind::Insertion, title, cost, edits: vec![edit] };
     let price = Price::Insertion { holds_if_known };
-    Ok(Enforcement::Found(Box::new(Solution { enforcer, states, titles, repair, sentences, price })))
+    Ok(Enforcement::Found(Box::new(Solution {
+        enforcer,
+        states,
+        titles,
+        repair,
+        sentences,
+        price,
+    })))
 }

@@ -11,6 +11,9 @@ use kso_model::{Check, Model};
 use kso_verify::{INFINITY, Notion};
 use rustc_hash::FxBuildHasher;
 
+/// Numbers what is put in, in that order.
+pub type Numbered<T> = IndexSet<T, FxBuildHasher>;
+
 /// What a table keeps for an entry, besides its sets.
 const BYTES_PER_ENTRY: usize = 96;
 
@@ -21,6 +24,10 @@ pub struct Observations {
     pub observer: Automaton,
     /// The same, up to the first label with which one reveals. That leads to [`REVEALED`].
     pub safety: Automaton,
+    /// For each state of `safety`, that of the observer.
+    pub observed: Vec<StateId>,
+    /// Those of the observer, if the model is small enough to list. They may lack hidden steps.
+    pub estimates: Option<Vec<Vec<StateId>>>,
     _memory: Meter,
 }
 
@@ -31,17 +38,28 @@ pub fn after(automaton: &Automaton, state: StateId, label: EventId) -> Option<St
 impl Observations {
     /// Exponential in the model, and for a k over 0 in its observer.
     pub fn of(model: &Model, check: &Check, budget: &Budget) -> Result<Self, Stop> {
-        let labels: Vec<_> = (0..model.labels.len()).map(|label| Some(LabelId::new(label))).collect();
+        let labels: Vec<_> =
+            (0..model.labels.len()).map(|label| Some(LabelId::new(label))).collect();
         let (notion, k) = (check.notion(), check.k());
-        let parts = match flat_if_best(model, budget) {
-            Ok(flat) => Builder::new(Lister::new(flat, budget), notion, budget).build(k, &labels),
-            Err(_) => Builder::new(Diagrams::new(model, budget)?, notion, budget).build(k, &labels),
-        }?;
         let mut memory = budget.meter();
+        let (parts, estimates) = match flat_if_best(model, budget) {
+            Ok(flat) => {
+                let (parts, estimates) =
+                    Builder::new(Lister::new(flat, budget), notion, budget).build(k, &labels)?;
+                memory.reserve(
+                    estimates.iter().map(|it| size_of_val(&it[..]) + size_of_val(it)).sum(),
+                )?;
+                (parts, Some(estimates))
+            }
+            Err(_) => (
+                Builder::new(Diagrams::new(model, budget)?, notion, budget).build(k, &labels)?.0,
+                None,
+            ),
+        };
         memory.reserve(parts.observer.heap_size() + parts.doubts.heap_size())?;
-        let safety = parts.safety(k, budget)?;
+        let (safety, observed) = parts.safety(k, budget)?;
         memory.reserve(safety.heap_size())?;
-        Ok(Self { observer: parts.observer, safety, _memory: memory })
+        Ok(Self { observer: parts.observer, safety, observed, estimates, _memory: memory })
     }
 }
 
@@ -58,37 +76,48 @@ struct Builder<'a, I: Intruder> {
     intruder: I,
     notion: Notion,
     /// From state 1 on.
-    doubts: IndexSet<[I::Set; 2], FxBuildHasher>,
+    doubts: Numbered<[I::Set; 2]>,
     budget: &'a Budget,
     meter: Meter,
 }
 
 impl<'a, I: Intruder> Builder<'a, I> {
     fn new(intruder: I, notion: Notion, budget: &'a Budget) -> Self {
-        Self { intruder, notion, doubts: IndexSet::default(), budget, meter: budget.meter() }
+        Self { intruder, notion, doubts: Numbered::default(), budget, meter: budget.meter() }
     }
 
-    fn build(mut self, k: u64, labels: &[Option<LabelId>]) -> Result<Parts, Stop> {
-        let (mut estimates, mut rows) = (IndexSet::<_, FxBuildHasher>::default(), Rows::new(self.budget));
+    fn build(mut self, k: u64, labels: &[Option<LabelId>]) -> Result<(Parts, Vec<I::Set>), Stop> {
+        let (mut estimates, mut rows) = (Numbered::default(), Rows::new(self.budget));
         let (initial, mut fresh) = (self.intruder.initial(), Vec::new());
         // Only strong opacity tells the states that were entered from those that hidden events add.
         let is_strong = self.notion == Notion::Strong;
-        estimates.insert(if is_strong { initial.clone() } else { self.intruder.close(&initial, false)? });
+        estimates.insert(if is_strong {
+            initial.clone()
+        } else {
+            self.intruder.close(&initial, false)?
+        });
         while let Some(estimate) = estimates.get_index(rows.len()) {
             let closed = if is_strong { &self.intruder.close(estimate, false)? } else { estimate };
-            fresh.push(if self.notion == Notion::Initial { None } else { self.cut(closed, estimate)? });
+            fresh.push(if self.notion == Notion::Initial {
+                None
+            } else {
+                self.cut(closed, estimate)?
+            });
             self.intruder.keep(estimate)?;
             self.meter.reserve(BYTES_PER_ENTRY)?;
             for (label, entered) in self.intruder.enter_each(closed)? {
-                let next = if is_strong { entered } else { self.intruder.close(&entered, false)? };
+                let next =
+                    if is_strong { entered } else { self.intruder.close(&entered, false)? };
                 rows.add(EventId(label.0), StateId::new(estimates.insert_full(next).0))?;
             }
             rows.end_state(Secrecy::Nonsecret)?;
             self.budget.progress().add_explored(1);
         }
-        let at_start = if self.notion == Notion::Initial { self.cut(&initial, &initial)? } else { fresh[0] };
+        let at_start =
+            if self.notion == Notion::Initial { self.cut(&initial, &initial)? } else { fresh[0] };
         let observer = rows.finish(labels.to_vec(), vec![StateId(0)]);
-        Ok(Parts { observer, doubts: self.follow_doubts(k)?.finish(labels.to_vec(), Vec::new()), fresh, at_start })
+        let doubts = self.follow_doubts(k)?.finish(labels.to_vec(), Vec::new());
+        Ok((Parts { observer, doubts, fresh, at_start }, estimates.into_iter().collect()))
     }
 
     fn cut(&mut self, suspects: &I::Set, innocents: &I::Set) -> Result<Option<StateId>, Stop> {
@@ -144,26 +173,28 @@ impl<'a, I: Intruder> Builder<'a, I> {
 
 impl Parts {
     /// A state is an estimate with the doubts that can still reveal in time, each with its age.
-    fn safety(&self, k: u64, budget: &Budget) -> Result<Automaton, Stop> {
+    fn safety(&self, k: u64, budget: &Budget) -> Result<(Automaton, Vec<StateId>), Stop> {
         let doubts = minimal(&self.doubts, usize::MAX, budget)?.ok_or(Stop::Time)?;
         let distances = doubts.automaton.distances_to(|_| true, |state| state == REVEALED);
         let is_in_time = |&(doubt, age): &(StateId, u32)| {
-            distances[doubt.index()].is_some_and(|distance| u64::from(age) + u64::from(distance) <= k)
+            distances[doubt.index()]
+                .is_some_and(|distance| u64::from(age) + u64::from(distance) <= k)
         };
         let (mut states, mut key) = (Interner::new(budget), Vec::new());
-        let mut number = |states: &mut Interner<_>, estimate, open: &mut Vec<_>, fresh: Option<StateId>| {
-            open.extend(fresh.map(|doubt| (doubts.classes[doubt.index()], 0)));
-            open.retain(is_in_time);
-            open.sort_unstable();
-            open.dedup_by_key(|doubt| doubt.0);
-            key.clear();
-            if open.first().is_none_or(|doubt| doubt.0 != REVEALED) {
-                key.push((estimate, 0));
-                key.append(open);
-            }
-            open.clear();
-            states.intern(&key).map(|(number, _)| StateId(number))
-        };
+        let mut number =
+            |states: &mut Interner<_>, estimate, open: &mut Vec<_>, fresh: Option<StateId>| {
+                open.extend(fresh.map(|doubt| (doubts.classes[doubt.index()], 0)));
+                open.retain(is_in_time);
+                open.sort_unstable();
+                open.dedup_by_key(|doubt| doubt.0);
+                key.clear();
+                if open.first().is_none_or(|doubt| doubt.0 != REVEALED) {
+                    key.push((estimate, 0));
+                    key.append(open);
+                }
+                open.clear();
+                states.intern(&key).map(|(number, _)| StateId(number))
+            };
         let (mut rows, mut open) = (Rows::new(budget), Vec::new());
         states.intern(&[])?;
         rows.end_state(Secrecy::Secret)?;
@@ -172,13 +203,21 @@ impl Parts {
             let own = rows.len() as u32;
             for edge in self.observer.edges(states.get(own)[0].0) {
                 open.extend(states.get(own)[1..].iter().filter_map(|&(doubt, age)| {
-                    Some((after(&doubts.automaton, doubt, edge.event)?, age + u32::from(k != INFINITY)))
+                    Some((
+                        after(&doubts.automaton, doubt, edge.event)?,
+                        age + u32::from(k != INFINITY),
+                    ))
                 }));
-                rows.add(edge.event, number(&mut states, edge.target, &mut open, self.fresh[edge.target.index()])?)?;
+                rows.add(
+                    edge.event,
+                    number(&mut states, edge.target, &mut open, self.fresh[edge.target.index()])?,
+                )?;
             }
             rows.end_state(Secrecy::Nonsecret)?;
             budget.progress().add_explored(1);
         }
-        Ok(rows.finish(self.observer.labels().to_vec(), vec![start]))
+        let observed = (0..states.len() as u32)
+            .map(|it| states.get(it).first().map_or(StateId(0), |first| first.0));
+        Ok((rows.finish(self.observer.labels().to_vec(), vec![start]), observed.collect()))
     }
 }

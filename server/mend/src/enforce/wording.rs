@@ -21,29 +21,48 @@ impl Words<'_> {
     }
 
     fn some(&self, chosen: &[bool]) -> String {
-        let names: Vec<_> = self.0.labels.strs().zip(chosen).filter(|it| *it.1).map(|it| it.0).collect();
+        let names: Vec<_> =
+            self.0.labels.strs().zip(chosen).filter(|it| *it.1).map(|it| it.0).collect();
         list(&names, names.len(), 4)
     }
 
     fn place(&self, Example { observation, state }: &Example) -> String {
-        let when = if observation.is_empty() { "at the start".to_owned() } else { format!("after {}", self.seen(observation)) };
+        let when = if observation.is_empty() {
+            "at the start".to_owned()
+        } else {
+            format!("after {}", self.seen(observation))
+        };
         format!("{when}, in {}", show(state))
     }
 
     pub fn unpreventable(&self, observation: &[LabelId]) -> Vec<String> {
         vec![match observation {
             [] => "The secret is given away before any event.".to_owned(),
-            _ => format!("It cannot prevent {}, which gives the secret away: none of that is controllable.", self.seen(observation)),
+            _ => format!(
+                "It cannot prevent {}, which gives the secret away: none of that is controllable.",
+                self.seen(observation)
+            ),
         }]
     }
 
     /// In brief, and then in sentences.
-    pub fn of_supervisor(&self, forbids: &[bool], first_lost: &[LabelId], loss: Option<&Loss>, is_trivial: bool) -> (String, Vec<String>) {
+    pub fn of_supervisor(
+        &self,
+        forbids: &[bool],
+        first_lost: &[LabelId],
+        loss: Option<&Loss>,
+        is_trivial: bool,
+    ) -> (String, Vec<String>) {
         let mut brief = format!("sometimes forbids {}", self.some(forbids));
-        let mut all = vec![format!("It {brief}. The shortest observation that is lost: {}.", self.seen(first_lost))];
+        let mut all = vec![format!(
+            "It {brief}. The shortest observation that is lost: {}.",
+            self.seen(first_lost)
+        )];
         if is_trivial {
             brief += "; the secret is never reached";
-            all.push("The secret is never reached any more, so the check holds trivially.".to_owned());
+            all.push(
+                "The secret is never reached any more, so the check holds trivially.".to_owned(),
+            );
         }
         let Some(Loss { states, unreachable, marked, deadlock, blocking }) = loss else {
             all.push("The system is too large to tell whether it brings a deadlock or cuts off a marked state.".to_owned());
@@ -53,50 +72,103 @@ impl Words<'_> {
             0 => "Every state can still be reached.".to_owned(),
             _ => format!("{unreachable} of {} can no longer be reached.", count(*states, "state")),
         });
-        all.push(deadlock.as_ref().map_or("It brings no deadlock.".to_owned(), |it| format!("It brings a deadlock: {}.", self.place(it))));
+        all.push(deadlock.as_ref().map_or("It brings no deadlock.".to_owned(), |it| {
+            format!("It brings a deadlock: {}.", self.place(it))
+        }));
         if !marked.is_empty() {
-            all.push(format!("It cuts off {}: {}.", count(marked.len(), "marked state"), list(marked, marked.len(), 4)));
+            all.push(format!(
+                "It cuts off {}: {}.",
+                count(marked.len(), "marked state"),
+                list(marked, marked.len(), 4)
+            ));
         }
-        all.extend(blocking.as_ref().map(|it| format!("No marked state can be reached any more {}.", self.place(it))));
-        let cuts_off = !marked.is_empty() || blocking.is_some();
-        if !cuts_off && self.0.parts().iter().all(|(_, machine)| !machine.marked.is_empty()) {
-            all.push("It cuts off no marked state.".to_owned());
-        }
-        brief += if deadlock.is_some() { "; brings a deadlock" } else if cuts_off { "; cuts off a marked state" } else { "" };
+        let cuts_off = !marked.is_empty() || matches!(blocking, Ok(Some(_)));
+        let has_marks = self.0.parts().iter().all(|(_, machine)| !machine.marked.is_empty());
+        all.extend(match blocking {
+            Ok(Some(it)) => {
+                Some(format!("No marked state can be reached any more {}.", self.place(it)))
+            }
+            Ok(None) => (has_marks && !cuts_off).then(|| "It cuts off no marked state.".to_owned()),
+            Err(_) => Some(
+                "It is too large to tell whether a marked state always stays within reach."
+                    .to_owned(),
+            ),
+        });
+        brief += if deadlock.is_some() {
+            "; brings a deadlock"
+        } else if cuts_off {
+            "; cuts off a marked state"
+        } else {
+            ""
+        };
         (brief, all)
     }
 
     pub fn of_defeat(&self, defeat: &Defeat) -> Vec<String> {
-        let Some(((_, last), answered)) = defeat.split_last() else { return self.unpreventable(&[]) };
-        let mut all = vec!["Whatever is inserted, the system can go on so that no answer is safe. For example:".to_owned()];
+        let Some(((_, last), answered)) = defeat.split_last() else {
+            return self.unpreventable(&[]);
+        };
+        let mut all = vec![
+            "Whatever is inserted, the system can go on so that no answer is safe. For example:"
+                .to_owned(),
+        ];
         let (skipped, mut shown) = (answered.len().saturating_sub(MOST_LABELS), Vec::new());
         all.extend((skipped > 0).then(|| format!("… after {} …", count(skipped, "step"))));
         for (at, (insertion, label)) in answered.iter().enumerate() {
-            let answer = if insertion.is_empty() { "nothing".to_owned() } else { self.seen(insertion) };
-            all.extend((at >= skipped).then(|| format!("The system shows {}, and {answer} is inserted before it.", self.seen(&[*label]))));
+            let answer =
+                if insertion.is_empty() { "nothing".to_owned() } else { self.seen(insertion) };
+            all.extend((at >= skipped).then(|| {
+                format!(
+                    "The system shows {}, and {answer} is inserted before it.",
+                    self.seen(&[*label])
+                )
+            }));
             shown.extend(insertion.iter().chain([label]));
         }
-        let lead = if shown.is_empty() { "From the start".to_owned() } else { format!("After {}", self.seen(&shown)) };
+        let lead = if shown.is_empty() {
+            "From the start".to_owned()
+        } else {
+            format!("After {}", self.seen(&shown))
+        };
         let last = self.seen(&[*last]);
         all.push(format!("The system shows {last}. {lead}, the model has no way on to {last} that keeps the secret."));
         all
     }
 
     /// `known` is the outcome of the check in `system`, against an intruder who knows the inserter.
-    pub fn of_inserter(&self, enforcer: &Enforcer, observations: &Observations, system: &Model, known: &Outcome) -> (String, Vec<String>) {
+    pub fn of_inserter(
+        &self,
+        enforcer: &Enforcer,
+        observations: &Observations,
+        system: &Model,
+        known: &Outcome,
+    ) -> (String, Vec<String>) {
         let most = enforcer.answers.iter().map(|it| it.insert.len()).max().unwrap_or_default();
-        let mut all = vec![format!("It inserts only where it must, and at most {} at a time.", count(most, "label"))];
+        let mut all = vec![format!(
+            "It inserts only where it must, and at most {} at a time.",
+            count(most, "label")
+        )];
         all.extend(first_insertion(enforcer, observations).map(|(real, shown)| {
             format!("The shortest case: {} is shown as {}.", self.seen(&real), self.seen(&shown))
         }));
         all.push("It assumes an intruder who does not know of it.".to_owned());
         let (brief, sentence) = match known {
-            Outcome::Opaque { .. } => ("holds even if the intruder knows of it", "The secret holds even against one who does.".to_owned()),
+            Outcome::Opaque { .. } => (
+                "holds even if the intruder knows of it",
+                "The secret holds even against one who does.".to_owned(),
+            ),
             Outcome::Leak(witness) => (
                 "fools only an intruder who does not know of it",
-                format!("One who does learns the secret from {}, so the check of {} leaks.", labels(system, &witness.observation, MOST_LABELS), system.name),
+                format!(
+                    "One who does learns the secret from {}, so the check of {} leaks.",
+                    labels(system, &witness.observation, MOST_LABELS),
+                    system.name
+                ),
             ),
-            Outcome::Unknown { .. } => ("assumes an intruder who does not know of it", "Whether the secret holds against one who does is undecided.".to_owned()),
+            Outcome::Unknown { .. } => (
+                "assumes an intruder who does not know of it",
+                "Whether the secret holds against one who does is undecided.".to_owned(),
+            ),
         };
         all.push(sentence);
         (format!("inserts up to {}; {brief}", count(most, "label")), all)
@@ -104,17 +176,28 @@ impl Words<'_> {
 }
 
 /// A shortest real observation that gets an insertion, and what is shown for it.
-fn first_insertion(enforcer: &Enforcer, observations: &Observations) -> Option<(Vec<LabelId>, Vec<LabelId>)> {
+fn first_insertion(
+    enforcer: &Enforcer,
+    observations: &Observations,
+) -> Option<(Vec<LabelId>, Vec<LabelId>)> {
     let mut met = indexmap::IndexMap::from([((StateId(0), StateId(0)), None::<(usize, LabelId)>)]);
     for at in 0.. {
         let (&(own, estimate), _) = met.get_index(at)?;
         let answers = &enforcer.answers[enforcer.answers.partition_point(|it| it.source < own)..];
         for answer in answers.iter().take_while(|it| it.source == own) {
-            let Some(next) = after(&observations.observer, estimate, kso_automata::EventId(answer.label.0)) else { continue };
+            let Some(next) =
+                after(&observations.observer, estimate, kso_automata::EventId(answer.label.0))
+            else {
+                continue;
+            };
             if !answer.insert.is_empty() {
-                let mut before: Vec<_> = std::iter::successors(met[at], |step| met[step.0]).map(|step| step.1).collect();
+                let mut before: Vec<_> =
+                    std::iter::successors(met[at], |step| met[step.0]).map(|step| step.1).collect();
                 before.reverse();
-                return Some(([&before[..], &[answer.label]].concat(), [&before[..], &answer.insert, &[answer.label]].concat()));
+                return Some((
+                    [&before[..], &[answer.label]].concat(),
+                    [&before[..], &answer.insert, &[answer.label]].concat(),
+                ));
             }
             met.entry((answer.target, next)).or_insert(Some((at, answer.label)));
         }

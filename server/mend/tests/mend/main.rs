@@ -1,3 +1,4 @@
+mod enforce;
 mod repair;
 #[path = "../../../model/tests/model/support.rs"]
 mod support;

@@ -47,21 +47,31 @@ impl Analysis {
         let mut progress = Progress::new(
             outline.blocks.iter().map(|lines| Statements::new(&tree, lines)).collect(),
         );
-        let is_single = |block: &&Statements| !block.header().is_system && block.header().binders.is_empty();
-        let mut names: Vec<_> = progress.blocks.iter().filter(is_single).map(|block| block.name()).collect();
+        let is_single =
+            |block: &&Statements| !block.header().is_system && block.header().binders.is_empty();
+        let mut names: Vec<_> =
+            progress.blocks.iter().filter(is_single).map(|block| block.name()).collect();
         for index in progress.order() {
             let block = progress.blocks[index];
             let import = import(block, allowance);
-            let old = unchanged(block).filter(|_| progress.has_kept_acceptors_of(index)).filter(|old| match old[0].machine() {
-                Some(machine) => machine.import.as_ref().map(Arc::as_ptr) == import.as_ref().map(Arc::as_ptr),
-                None => old.iter().all(|old| progress.has_members_of(old)),
-            });
+            let old =
+                unchanged(block).filter(|_| progress.has_kept_acceptors_of(index)).filter(|old| {
+                    match old[0].machine() {
+                        Some(machine) => {
+                            machine.import.as_ref().map(Arc::as_ptr)
+                                == import.as_ref().map(Arc::as_ptr)
+                        }
+                        None => old.iter().all(|old| progress.has_members_of(old)),
+                    }
+                });
             let is_kept = old.is_some();
             let models = old.unwrap_or_else(|| {
                 let others = Others { find: &|name| progress.find(name), names: &names };
-                lower::members(block, &globals, additions, Some(others), allowance, |context| match block.header().is_system {
-                    true => lower::system(context),
-                    false => lower::automaton(context, import.as_ref()),
+                lower::members(block, &globals, additions, Some(others), allowance, |context| {
+                    match block.header().is_system {
+                        true => lower::system(context),
+                        false => lower::automaton(context, import.as_ref()),
+                    }
                 })
             });
             for model in models.iter().filter(|model| model.is_named()) {
@@ -127,7 +137,12 @@ impl<'a> Progress<'a> {
         Self {
             models: vec![Vec::new(); blocks.len()],
             is_kept: vec![false; blocks.len()],
-            acceptors: blocks.iter().map(|block| block.acceptors().map(|(line, name)| line.value(name).into_owned()).collect()).collect(),
+            acceptors: blocks
+                .iter()
+                .map(|block| {
+                    block.acceptors().map(|(line, name)| line.value(name).into_owned()).collect()
+                })
+                .collect(),
             blocks,
             by_title,
             by_name: FxHashMap::default(),
@@ -150,7 +165,8 @@ impl<'a> Progress<'a> {
         let is_system = |&index: &usize| self.blocks[index].header().is_system;
         let (systems, automata): (Vec<_>, Vec<_>) = (0..self.blocks.len()).partition(is_system);
         let (mut met, mut order) = (vec![false; self.blocks.len()], Vec::new());
-        let mut pending: Vec<_> = automata.into_iter().chain(systems).rev().map(|index| (index, false)).collect();
+        let mut pending: Vec<_> =
+            automata.into_iter().chain(systems).rev().map(|index| (index, false)).collect();
         while let Some((index, is_ready)) = pending.pop() {
             if is_ready {
                 order.push(index);
@@ -158,7 +174,8 @@ impl<'a> Progress<'a> {
                 pending.push((index, true));
                 let block = self.blocks[index];
                 for &name in &block.header().components {
-                    pending.extend(self.titled(&block.get(0).value(name)).map(|part| (part, false)));
+                    pending
+                        .extend(self.titled(&block.get(0).value(name)).map(|part| (part, false)));
                 }
                 let acceptors = self.acceptors[index].iter().flat_map(|name| self.titled(name));
                 pending.extend(acceptors.filter(|it| !is_system(it)).map(|it| (it, false)));

@@ -43,7 +43,14 @@ impl History<'_> {
                 None if self.may_lack_events => Err(Kind::Excused.into()),
                 None => {
                     let message = |name| format!("this model has no event {name}");
-                    Err(scope.unknown("unknown-event", line, name, &value, self.events.strs(), message))
+                    Err(scope.unknown(
+                        "unknown-event",
+                        line,
+                        name,
+                        &value,
+                        self.events.strs(),
+                        message,
+                    ))
                 }
             };
             names.into_iter().map(event).collect::<Result<_, Fault>>().map(Pattern::Event)
@@ -51,7 +58,12 @@ impl History<'_> {
         resolved.map(Past::Matches)
     }
 
-    pub(super) fn acceptor(self, scope: &mut Scope, line: &Line, name: Name) -> Result<Past, Fault> {
+    pub(super) fn acceptor(
+        self,
+        scope: &mut Scope,
+        line: &Line,
+        name: Name,
+    ) -> Result<Past, Fault> {
         let value = scope.one_name(line, name)?.into_owned();
         Err(match (self.find)(&value) {
             Acceptor::Usable => return Ok(Past::Accepts(value)),

@@ -65,7 +65,9 @@ impl<'r> Resolver<'r, '_> {
             Form::Compare(comparison, sides) => self.comparison(*comparison, sides),
             Form::Quantified(Quantifier::All, ..) => Ok(Term::all(self.instances(expression)?)),
             Form::Quantified(Quantifier::Any, ..) => Ok(Term::any(self.instances(expression)?)),
-            Form::Held(..) | Form::Matches(_) | Form::Accepts(_) => self.past(expression).map(Term::past),
+            Form::Held(..) | Form::Matches(_) | Form::Accepts(_) => {
+                self.past(expression).map(Term::past)
+            }
             _ => Err(no_condition(expression.span)),
         }
     }

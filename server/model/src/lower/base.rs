@@ -87,7 +87,12 @@ impl<'a> Base<'a> {
                     automaton,
                     marked: &model.marked,
                     observability: automaton.labels().iter().map(said).collect(),
-                    control: automaton.events().map(|event| model.uncontrollable.is_some().then(|| model.is_controllable(event))).collect(),
+                    control: automaton
+                        .events()
+                        .map(|event| {
+                            model.uncontrollable.is_some().then(|| model.is_controllable(event))
+                        })
+                        .collect(),
                     secret: Term::at(
                         0,
                         automaton.states().filter(|&state| automaton.is_secret(state)),

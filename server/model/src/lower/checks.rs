@@ -53,7 +53,8 @@ impl Checks {
             Lookup::Missing => Acceptor::Missing,
         };
         let history = History { events, may_lack_events, find, models: others.names };
-        let visible = Visible { history: Some(history), components: visible.components.clone(), ..*visible };
+        let visible =
+            Visible { history: Some(history), components: visible.components.clone(), ..*visible };
         Self::resolve(context, instances, &visible)
     }
 
@@ -70,8 +71,10 @@ impl Checks {
             let property = context.within(instance, |scope, line| {
                 let is_repeated = !instance.bindings.0.is_empty();
                 scope.allowance.spend(if is_repeated { CHECK_COST } else { 0 })?;
-                if let (Property::Strong(_), Some(against)) = (&written.property, &written.against) {
-                    let message = "strong opacity is undefined with neutral states, so it takes no `against`";
+                if let (Property::Strong(_), Some(against)) = (&written.property, &written.against)
+                {
+                    let message =
+                        "strong opacity is undefined with neutral states, so it takes no `against`";
                     return Err(Fault::wrong("neutral-states", against.span, message));
                 }
                 Ok(match (&written.property, &written.k) {
@@ -82,14 +85,16 @@ impl Checks {
             });
             let Some(property) = property else { continue };
             let bindings = Bindings(instance.bindings.0[context.report.family.0.len()..].to_vec());
-            let [of, against] = [&written.of, &written.against].map(|it| Some(it.as_ref()?.span.of(line.text()).into()));
+            let [of, against] = [&written.of, &written.against]
+                .map(|it| Some(it.as_ref()?.span.of(line.text()).into()));
             let check = Check { statement: instance.index, property, rank, bindings, of, against };
             let Some(of) = &written.of else {
                 checks.own.push(check);
                 continue;
             };
             let term = context.condition(instance, visible, of);
-            let against = written.against.as_ref().map(|it| context.condition(instance, visible, it));
+            let against =
+                written.against.as_ref().map(|it| context.condition(instance, visible, it));
             let Some(term) = term.filter(|_| against != Some(None)) else { continue };
             let span = Span { end: written.against.as_ref().unwrap_or(of).span.end, ..of.span };
             let number = *numbers.entry((term, against.flatten())).or_insert_with_key(|terms| {

@@ -22,7 +22,10 @@ pub fn said(
         let now = Some(list.kind == ListKind::Controllable);
         match places[event].replace(mention) {
             Some(earlier) if inherited[event] != now => {
-                let message = format!("{} cannot be both controllable and uncontrollable", code(&mention.value));
+                let message = format!(
+                    "{} cannot be both controllable and uncontrollable",
+                    code(&mention.value)
+                );
                 report.conflict(mention, Some(earlier), message);
             }
             _ => inherited[event] = now,

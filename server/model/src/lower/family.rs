@@ -37,7 +37,15 @@ pub fn members<'a>(
             report.family.0.iter().map(|(_, value)| format!("[{value}]")).collect();
         let mut scope = Scope::new(&globals.constants, allowance);
         scope.bindings = report.family.clone();
-        lower(Context { name: block.name() + &indices, report, sorted, scope, globals, additions, others })
+        lower(Context {
+            name: block.name() + &indices,
+            report,
+            sorted,
+            scope,
+            globals,
+            additions,
+            others,
+        })
     };
     if matches!(listed, Ok(true)) {
         for bindings in all {

@@ -15,12 +15,20 @@ use crate::wording::code;
 use crate::{Diagnostic, Location, Model, Severity};
 
 /// A model for each stated secret, with the behaviour of `model`.
-pub fn with_stated_secrets(context: &mut Context, model: &mut Model, stated: Vec<Stated>) -> Vec<Model> {
+pub fn with_stated_secrets(
+    context: &mut Context,
+    model: &mut Model,
+    stated: Vec<Stated>,
+) -> Vec<Model> {
     stated.iter().for_each(|stated| find_acceptors(context, model, stated));
     let each = (1..).zip(stated).map(|(number, stated)| {
         let is_buildable = !context.report.has_errors();
-        let secret = is_buildable.then(|| context.within(&stated.instance, |scope, _| secret(model, &stated, scope.allowance)));
-        let secret = secret.flatten().unwrap_or_else(|| Secret::new(Term::Truth(false), true, model.plant()));
+        let secret = is_buildable.then(|| {
+            context.within(&stated.instance, |scope, _| secret(model, &stated, scope.allowance))
+        });
+        let secret = secret
+            .flatten()
+            .unwrap_or_else(|| Secret::new(Term::Truth(false), true, model.plant()));
         model.with_secret(number, secret, stated.checks)
     });
     each.collect()
@@ -34,7 +42,12 @@ fn find_acceptors(context: &mut Context, model: &mut Model, stated: &Stated) {
             && let Lookup::Found(acceptor) = (others.find)(name)
         {
             if let Some(event) = acceptor.events.strs().find(|event| !model.events.has(event)) {
-                let message = format!("{} reads {}, which is no event of {}", code(name), code(event), code(&model.name));
+                let message = format!(
+                    "{} reads {}, which is no event of {}",
+                    code(name),
+                    code(event),
+                    code(&model.name)
+                );
                 let location = Location::here(stated.instance.index, stated.span);
                 let warning = Diagnostic::new(Severity::Warning, "unused-event", location, message);
                 context.report.push_with(warning, &stated.instance.bindings);
@@ -55,7 +68,8 @@ fn secret(model: &Model, stated: &Stated, allowance: &mut Allowance) -> Result<S
     let system = match &plant {
         Plant::System(system) => (**system).clone(),
         Plant::Automaton(automaton) => {
-            let only = Component { automaton: automaton.clone(), events: automaton.events().collect() };
+            let only =
+                Component { automaton: automaton.clone(), events: automaton.events().collect() };
             System::new(vec![only], automaton.labels().to_vec(), Condition::Any(Vec::new()))
         }
     };
@@ -65,7 +79,11 @@ fn secret(model: &Model, stated: &Stated, allowance: &mut Allowance) -> Result<S
     let (term, against) = (terms.next().unwrap_or(Term::Truth(false)), terms.next());
     let monitored = finish(monitors, &term, against.as_ref())?;
     let monitoring = Monitoring { plant, product: Default::default(), states: Default::default() };
-    Ok(Secret { against, monitoring: Some(Box::new(monitoring)), ..Secret::new(term, true, monitored) })
+    Ok(Secret {
+        against,
+        monitoring: Some(Box::new(monitoring)),
+        ..Secret::new(term, true, monitored)
+    })
 }
 
 /// The terms speak of one state.
@@ -79,14 +97,23 @@ fn with_secret(
     let automaton: Arc<Automaton> = match model.plant() {
         Plant::Automaton(automaton) => automaton,
         Plant::System(system) => {
-            allowance.spend(system.components.iter().map(|part| 1 + part.events.len() as u64 / 8).sum())?;
-            return finish(Monitors { system: (*system).clone(), model, span, allowance }, term, against);
+            allowance.spend(
+                system.components.iter().map(|part| 1 + part.events.len() as u64 / 8).sum(),
+            )?;
+            return finish(
+                Monitors { system: (*system).clone(), model, span, allowance },
+                term,
+                against,
+            );
         }
     };
     let count = automaton.state_count();
     allowance.spend((count + automaton.transition_count()) as u64 / 4)?;
-    let mut all = vec![if against.is_some() { Secrecy::Neutral } else { Secrecy::Nonsecret }; count];
-    for (term, secrecy) in [(term, Secrecy::Secret)].into_iter().chain(against.zip(Some(Secrecy::Nonsecret))) {
+    let mut all =
+        vec![if against.is_some() { Secrecy::Neutral } else { Secrecy::Nonsecret }; count];
+    for (term, secrecy) in
+        [(term, Secrecy::Secret)].into_iter().chain(against.zip(Some(Secrecy::Nonsecret)))
+    {
         let states = holding(term, span, &model.space, count, allowance)?;
         states.into_iter().for_each(|state| all[state.index()] = secrecy);
     }
@@ -97,7 +124,9 @@ fn with_secret(
 fn finish(mut monitors: Monitors, term: &Term, against: Option<&Term>) -> Result<Plant, Fault> {
     let nonsecret = against.map(|against| monitors.condition(against)).transpose()?;
     let secret = match (monitors.condition(term)?, &nonsecret) {
-        (secret, Some(nonsecret)) => Condition::All(vec![secret, Condition::Not(Box::new(nonsecret.clone()))]),
+        (secret, Some(nonsecret)) => {
+            Condition::All(vec![secret, Condition::Not(Box::new(nonsecret.clone()))])
+        }
         (secret, None) => secret,
     };
     Ok(Plant::System(Arc::new(System { secret, nonsecret, ..monitors.system })))

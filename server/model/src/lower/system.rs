@@ -56,7 +56,12 @@ pub fn system(mut context: Context) -> Vec<Model> {
     let is_whole = members.iter().all(|member| member.health == Health::Sound);
     let checks = Checks::read(&mut context, &declarations.checks, &visible, (&events, !is_whole));
 
-    let control = control::said(&mut context.report, &declarations, &events, control::of_members(members, &events));
+    let control = control::said(
+        &mut context.report,
+        &declarations,
+        &events,
+        control::of_members(members, &events),
+    );
     let said = observability::said(&mut context.report, &declarations);
     let observability =
         observability::of_system(members, &mut context.report, &events, &said, context.additions);
@@ -65,7 +70,12 @@ pub fn system(mut context: Context) -> Vec<Model> {
     // Their errors stop this system too, and are no fault of its own.
     context.report.is_faulty |= !is_whole;
     let built = (!context.report.has_errors()).then(|| {
-        let read = alternatives.iter().flat_map(|it| it.0.places()).chain(checks.places()).cloned().collect();
+        let read = alternatives
+            .iter()
+            .flat_map(|it| it.0.places())
+            .chain(checks.places())
+            .cloned()
+            .collect();
         context.within(&context.header(), |scope, _| {
             build(components, &events, event_labels.clone(), read, scope.allowance)
         })
@@ -108,7 +118,8 @@ pub fn system(mut context: Context) -> Vec<Model> {
 }
 
 fn compose(context: &mut Context) -> Composition {
-    let Others { find, names: known } = context.others.unwrap_or(Others { find: &|_| Lookup::Missing, names: &[] });
+    let Others { find, names: known } =
+        context.others.unwrap_or(Others { find: &|_| Lookup::Missing, names: &[] });
     let (names, header) = (&context.report.block.header().components, context.header());
     let mentions = context.within(&header, |scope, line| mentions(scope, 0, line, names));
     let (members, components, subsystems) = Default::default();

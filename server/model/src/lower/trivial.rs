@@ -80,7 +80,10 @@ fn report_checks(report: &mut Report, model: &Model) {
         let (kind, cause) = if of.is_some() && ever == Some(false) {
             match against {
                 None => ("unreachable-secret", "no state with this condition can be reached"),
-                Some(_) => ("unreachable-secret", "no state can be reached that has this secret and not what follows `against`"),
+                Some(_) => (
+                    "unreachable-secret",
+                    "no state can be reached that has this secret and not what follows `against`",
+                ),
             }
         } else if *property == Property::Initial && at_start == Some(false) {
             ("no-secret", "no initial state is secret")
@@ -213,8 +216,10 @@ fn idle_events(
     declarations: &Declarations,
     said: &Said,
 ) -> Vec<(EventId, Diagnostic)> {
-    let word = |it: &Observability| if *it == Observability::Hidden { "hidden" } else { "observable" };
-    let control = declarations.listed(ListKind::is_about_control).map(|(list, at)| (list.kind.keyword(), at));
+    let word =
+        |it: &Observability| if *it == Observability::Hidden { "hidden" } else { "observable" };
+    let control =
+        declarations.listed(ListKind::is_about_control).map(|(list, at)| (list.kind.keyword(), at));
     let mut said: Vec<_> = said.values().map(|(how, at)| (word(how), *at)).chain(control).collect();
     if said.is_empty() {
         return Vec::new();

@@ -24,7 +24,14 @@ pub struct Check {
 impl Check {
     /// One that the file does not have.
     pub fn unwritten(property: Property) -> Self {
-        Self { statement: 0, property, rank: 0, bindings: Bindings::default(), of: None, against: None }
+        Self {
+            statement: 0,
+            property,
+            rank: 0,
+            bindings: Bindings::default(),
+            of: None,
+            against: None,
+        }
     }
 
     pub fn notion(&self) -> Notion {

@@ -29,10 +29,13 @@ impl Model {
     /// Composes a system once, and keeps the product.
     pub fn flat(&self, budget: &Budget) -> Result<Flat<'_>, Stop> {
         let flat = self.flat_of(&self.secret.plant, &self.secret.product, budget)?;
-        let Some(Monitoring { states, .. }) = self.secret.monitoring.as_deref() else { return Ok(flat) };
+        let Some(Monitoring { states, .. }) = self.secret.monitoring.as_deref() else {
+            return Ok(flat);
+        };
         let pictured = self.pictured(budget)?;
         let states = states.get_or_init(|| {
-            let ids: FxHashMap<_, _> = pictured.automaton.states().map(|it| (pictured.tuple(it), it)).collect();
+            let ids: FxHashMap<_, _> =
+                pictured.automaton.states().map(|it| (pictured.tuple(it), it)).collect();
             flat.automaton.states().map(|it| ids[&flat.tuple(it)[..self.width()]]).collect()
         });
         Ok(Flat { pictured: Some(states), ..flat })
@@ -46,7 +49,12 @@ impl Model {
         }
     }
 
-    fn flat_of<'a>(&'a self, plant: &'a Plant, kept: &'a OnceLock<Product>, budget: &Budget) -> Result<Flat<'a>, Stop> {
+    fn flat_of<'a>(
+        &'a self,
+        plant: &'a Plant,
+        kept: &'a OnceLock<Product>,
+        budget: &Budget,
+    ) -> Result<Flat<'a>, Stop> {
         let product = match (plant, kept.get()) {
             (Plant::Automaton(automaton), _) => {
                 return Ok(Flat { model: self, automaton, product: None, pictured: None });
@@ -58,7 +66,12 @@ impl Model {
                 kept.get_or_init(|| product)
             }
         };
-        Ok(Flat { model: self, automaton: &product.automaton, product: Some(product), pictured: None })
+        Ok(Flat {
+            model: self,
+            automaton: &product.automaton,
+            product: Some(product),
+            pictured: None,
+        })
     }
 
     /// The values that each variable of these has in the states that can be reached.
@@ -151,7 +164,8 @@ impl Flat<'_> {
             let location = self.model.space.location(at, self.component_state(state, at));
             part.machine().is_none_or(|machine| machine.marked.binary_search(&location).is_ok())
         };
-        is_marked((0, self.model)) && self.model.components().iter().map(|it| &**it).enumerate().all(is_marked)
+        is_marked((0, self.model))
+            && self.model.components().iter().map(|it| &**it).enumerate().all(is_marked)
     }
 
     pub fn named(&self) -> NamedAutomaton {
@@ -171,7 +185,10 @@ impl Flat<'_> {
             labels: self.model.labels.to_vec(),
             marked: self.automaton.states().filter(|&state| self.is_marked(state)).collect(),
             uncontrollable: self.model.control.iter().any(Option::is_some).then(|| {
-                self.automaton.events().filter(|&event| !self.model.is_controllable(event)).collect()
+                self.automaton
+                    .events()
+                    .filter(|&event| !self.model.is_controllable(event))
+                    .collect()
             }),
         }
     }

@@ -22,7 +22,10 @@ impl Model {
     fn restated(&self, restating: &Restating) -> Restated {
         let listed = self.neutral_state().and(self.machine()).map(|machine| &machine.nonsecret);
         let spell = |term| restating.spell(term, Binding::Or);
-        Restated { of: spell(&self.secret.term), against: self.secret.against.as_ref().or(listed).map(spell) }
+        Restated {
+            of: spell(&self.secret.term),
+            against: self.secret.against.as_ref().or(listed).map(spell),
+        }
     }
 }
 
@@ -70,7 +73,8 @@ impl Speller for Restating<'_> {
             (Slot::Shared(_), None) => self.name(&place.variable.name),
             (slot, Some(_)) => {
                 let each = place.variable.domain.codes().filter_map(|code| {
-                    let states = self.listed(|tuple| self.model.reading(tuple).code(slot) == Some(code))?;
+                    let states =
+                        self.listed(|tuple| self.model.reading(tuple).code(slot) == Some(code))?;
                     Some(format!("{code} * {}", self.count(vec![states.1])))
                 });
                 format!("({})", each.collect::<Vec<_>>().join(" + "))
@@ -88,7 +92,8 @@ impl Speller for Restating<'_> {
         while parts.iter().any(|part| part.contains(&index)) {
             index.push('_');
         }
-        let each: Vec<_> = parts.iter().map(|part| format!("count({index} in 0..0: {part})")).collect();
+        let each: Vec<_> =
+            parts.iter().map(|part| format!("count({index} in 0..0: {part})")).collect();
         format!("({})", each.join(" + "))
     }
 
@@ -103,7 +108,9 @@ impl Speller for Restating<'_> {
         let own = if own.is_empty() { "none[1..0]".to_owned() } else { self.either(own) };
         match self.added {
             [] => own,
-            added => format!("({own} {}*)", self.either(added.iter().map(|it| self.name(it)).collect())),
+            added => {
+                format!("({own} {}*)", self.either(added.iter().map(|it| self.name(it)).collect()))
+            }
         }
     }
 

@@ -63,8 +63,11 @@ impl Model {
     fn spell_action(&self, Action { guard, assignments, .. }: &Action) -> String {
         let guard = Some(guard).filter(|guard| **guard != Term::Truth(true));
         let guard = guard.map(|guard| format!("when {}", self.briefly(guard)));
-        let each = assignments.iter().map(|it| format!("{} = {}", self.variable_name(&it.place), self.briefly(&it.value)));
-        let effect = (!assignments.is_empty()).then(|| format!("do {}", ForReading(self).join(each.collect(), ", ")));
+        let each = assignments
+            .iter()
+            .map(|it| format!("{} = {}", self.variable_name(&it.place), self.briefly(&it.value)));
+        let effect = (!assignments.is_empty())
+            .then(|| format!("do {}", ForReading(self).join(each.collect(), ", ")));
         guard.into_iter().chain(effect).collect::<Vec<_>>().join(" ")
     }
 }
@@ -94,7 +97,8 @@ impl Speller for ForReading<'_> {
     }
 
     fn events(&self, events: Option<&[EventId]>) -> String {
-        let each = events.map(|events| events.iter().map(|it| self.name(&self.0.events[it.index()])));
+        let each =
+            events.map(|events| events.iter().map(|it| self.name(&self.0.events[it.index()])));
         each.map_or(".".to_owned(), |each| self.either(each.collect()))
     }
 
@@ -135,12 +139,16 @@ pub(super) trait Speller {
 
     /// In parentheses if it binds less tightly than `least`.
     fn spell(&self, term: &Term, least: Binding) -> String {
-        let each = |parts: &[Term], least| parts.iter().map(|part| self.spell(part, least)).collect();
+        let each =
+            |parts: &[Term], least| parts.iter().map(|part| self.spell(part, least)).collect();
         let spelt = self.instead(term).unwrap_or_else(|| match term {
             Term::Truth(truth) => self.truth(*truth),
             Term::In { part, locations } => {
                 let each = locations.iter().map(|&at| self.location(*part, at)).collect();
-                (if locations.len() == 1 { Binding::Atom } else { Binding::Or }, self.join(each, " or "))
+                (
+                    if locations.len() == 1 { Binding::Atom } else { Binding::Or },
+                    self.join(each, " or "),
+                )
             }
             Term::Not(inner) => (Binding::Not, format!("not {}", self.spell(inner, Binding::Not))),
             Term::All(parts) => (Binding::And, self.join(each(parts, Binding::And), " and ")),
@@ -155,7 +163,8 @@ pub(super) trait Speller {
             Term::Abs(inner) => (Binding::Atom, format!("abs({})", self.spell(inner, Binding::Or))),
             Term::Chain(first, rest) => {
                 let first = (Binding::Atom, self.spell(first, Binding::Atom));
-                rest.iter().fold(first, |left, (operator, right)| self.apply(left, *operator, right))
+                rest.iter()
+                    .fold(first, |left, (operator, right)| self.apply(left, *operator, right))
             }
             Term::Past(past, _) => (Binding::Atom, self.past(past)),
         });
@@ -164,7 +173,9 @@ pub(super) trait Speller {
 
     fn past(&self, past: &Past) -> String {
         match past {
-            Past::Held(Tense::Initially, inner) => format!("initially({})", self.spell(inner, Binding::Or)),
+            Past::Held(Tense::Initially, inner) => {
+                format!("initially({})", self.spell(inner, Binding::Or))
+            }
             Past::Held(Tense::Ever, inner) => format!("ever({})", self.spell(inner, Binding::Or)),
             Past::Matches(pattern) => format!("matches({})", self.pattern(pattern, Binding::Or)),
             Past::Accepts(name) => format!("accepts({})", self.name(name)),
@@ -172,7 +183,8 @@ pub(super) trait Speller {
     }
 
     fn pattern(&self, pattern: &Pattern<Vec<EventId>>, least: Binding) -> String {
-        let each = |parts: &[_], least| Vec::from_iter(parts.iter().map(|part| self.pattern(part, least)));
+        let each =
+            |parts: &[_], least| Vec::from_iter(parts.iter().map(|part| self.pattern(part, least)));
         let spelt = match pattern {
             Pattern::Event(events) => (Binding::Atom, self.events(Some(events))),
             Pattern::Any => (Binding::Atom, self.events(None)),
@@ -186,7 +198,12 @@ pub(super) trait Speller {
         enclosed(spelt, least)
     }
 
-    fn apply(&self, left: (Binding, String), operator: Operator, right: &Term) -> (Binding, String) {
+    fn apply(
+        &self,
+        left: (Binding, String),
+        operator: Operator,
+        right: &Term,
+    ) -> (Binding, String) {
         let call = |name, left| format!("{name}({left}, {})", self.spell(right, Binding::Or));
         let (binding, sign, tighter) = match operator {
             Operator::Min => return (Binding::Atom, call("min", left.1)),

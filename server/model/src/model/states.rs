@@ -117,7 +117,9 @@ impl Model {
             let reason = match leaf {
                 Term::In { part, .. } => self.tell_location(*part, tuple),
                 Term::Read(place) => Some(self.tell_value(place, tuple)),
-                Term::Past(..) if leaf.holds(&self.reading(tuple)) == Ok(true) => Some(self.briefly(leaf)),
+                Term::Past(..) if leaf.holds(&self.reading(tuple)) == Ok(true) => {
+                    Some(self.briefly(leaf))
+                }
                 Term::Past(..) => Some(self.briefly(&leaf.clone().negated())),
                 _ => None,
             };

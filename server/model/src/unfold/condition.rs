@@ -20,7 +20,8 @@ pub fn condition(
     components: &[Component],
     allowance: &mut Allowance,
 ) -> Result<Condition, Fault> {
-    Translator { span, space, components, allowance, level: 0 }.condition(&term.rewritten(&|_| None))
+    Translator { span, space, components, allowance, level: 0 }
+        .condition(&term.rewritten(&|_| None))
 }
 
 struct Translator<'a> {

@@ -99,3 +99,21 @@ fn any_edits_end_as_a_fresh_analysis() {
         }
     }
 }
+
+#[test]
+fn a_check_follows_the_automaton_that_accepts_its_secret() {
+    let before = analyse(
+        "automaton G {; initial p; p -a-> p; check current of accepts(W); }; automaton W {; initial p; p -a-> q; }",
+    );
+    let inserted = |line, text: &str| {
+        let start = Position { line, column: 0 };
+        after(&before, Edit { start, end: start, text: text.to_owned() })
+    };
+    assert!(Arc::ptr_eq(&inserted(5, "# note\n").blocks[1].model, &before.blocks[1].model));
+    assert_ne!(
+        inserted(7, "marked q\n").blocks[1].plant().unwrap(),
+        before.blocks[1].plant().unwrap()
+    );
+    assert!(inserted(7, "marked\n").blocks[1].plant().is_none());
+    assert!(inserted(5, "automaton W {\ninitial p\n}\n").blocks[1].plant().is_none());
+}

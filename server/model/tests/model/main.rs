@@ -1,3 +1,4 @@
+mod behaviour;
 mod diagnostics;
 mod imports;
 mod incremental;

@@ -46,7 +46,7 @@ pub fn findings(analysis: &Analysis) -> Vec<Findings> {
         let Some(plant) = block.plant() else { return findings };
         findings.size = Some(block.model.size(&LIMITS.budget()));
         for notion in [Notion::Weak, Notion::Strong, Notion::Initial] {
-            if notion != Notion::Strong || block.model.neutral_state().is_none() {
+            if notion != Notion::Strong || !block.model.may_have_neutral_states() {
                 let outcome = verify(&plant, &Question::new(notion, INFINITY), &LIMITS.budget());
                 findings.knowledge[notion as usize].learn(INFINITY, LIMITS, outcome);
             }

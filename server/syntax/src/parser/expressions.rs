@@ -183,7 +183,10 @@ impl Parser<'_> {
         let known = [&FUNCTIONS[..], &ATOMS].concat();
         let Some(function) = known.iter().copied().find(|function| self.eat_keyword(function))
         else {
-            self.expected_word("a function like `any`, `count`, `min` or `ever` before `(`", &known);
+            self.expected_word(
+                "a function like `any`, `count`, `min` or `ever` before `(`",
+                &known,
+            );
             return Form::Missing;
         };
         self.take();

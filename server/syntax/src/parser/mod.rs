@@ -150,8 +150,13 @@ impl Parser<'_> {
     }
 
     fn check(&mut self) -> Option<Check> {
-        let mut check =
-            Check { property: Property::Current, k: None, k_span: Span::default(), of: None, against: None };
+        let mut check = Check {
+            property: Property::Current,
+            k: None,
+            k_span: Span::default(),
+            of: None,
+            against: None,
+        };
         if self.eat_keyword("weak") {
             check.property = Property::Weak(self.bound(&mut check)?);
         } else if self.eat_keyword("strong") {

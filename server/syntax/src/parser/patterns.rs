@@ -22,7 +22,10 @@ impl Parser<'_> {
         if self.at(Parallel) {
             self.fail_with("alternatives in a pattern are divided by one `|`", "|");
         } else if self.at(Comma) {
-            self.fail_with("events in a pattern follow each other without commas; `|` means either", " |");
+            self.fail_with(
+                "events in a pattern follow each other without commas; `|` means either",
+                " |",
+            );
         }
         self.expect(CloseParen, "an event, `.`, `|`, `*`, `+`, `?` or `)`");
         <[_; 1]>::try_from(alternatives).map_or_else(Pattern::Either, |[only]| only)

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use kso_automata::{
-    Automaton, Budget, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId, SubsetMonitor, System,
-    Transition, compose, observer,
+    Automaton, Budget, Component, Condition, EventId, LabelId, Plant, Secrecy, StateId,
+    SubsetMonitor, System, Transition, compose, observer,
 };
 
 /// Leaks with a delay are rare among plain random automata, so the density varies widely.
@@ -109,9 +109,18 @@ pub fn with_subsets(rng: &mut Rng, mut system: System) -> System {
         Component { automaton: bit.into(), events: Vec::new() }
     }));
     let events = system.labels.iter().map(|_| Some(EventId(rng.u32(..3))).filter(|it| it.0 < 2));
-    system.subsets.push(SubsetMonitor { automaton: automaton.into(), first, events: events.collect() });
-    let both = vec![system.secret, condition(rng, &system.components, 0), Condition::In { component: first, states: vec![StateId(1)] }];
-    system.secret = if rng.bool() { Condition::All(both[1..].to_vec()) } else { Condition::Any(both) };
+    system.subsets.push(SubsetMonitor {
+        automaton: automaton.into(),
+        first,
+        events: events.collect(),
+    });
+    let both = vec![
+        system.secret,
+        condition(rng, &system.components, 0),
+        Condition::In { component: first, states: vec![StateId(1)] },
+    ];
+    system.secret =
+        if rng.bool() { Condition::All(both[1..].to_vec()) } else { Condition::Any(both) };
     system
 }
 

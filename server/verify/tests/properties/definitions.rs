@@ -33,10 +33,12 @@ fn system_moves(system: &System, from: &Tuple, event: EventId) -> Vec<Tuple> {
     let mut from = from.clone();
     for monitor in &system.subsets {
         let taken = monitor.automaton.transitions().filter(|t| {
-            Some(t.event) == monitor.events[event.index()] && from[monitor.first + t.source.index()].0 == 1
+            Some(t.event) == monitor.events[event.index()]
+                && from[monitor.first + t.source.index()].0 == 1
         });
         let entered: Vec<_> = taken.map(|t| t.target).collect();
-        for state in monitor.automaton.states().filter(|_| monitor.events[event.index()].is_some()) {
+        for state in monitor.automaton.states().filter(|_| monitor.events[event.index()].is_some())
+        {
             from[monitor.first + state.index()].0 = entered.contains(&state).into();
         }
     }
@@ -75,7 +77,9 @@ impl Model {
         let secrecy = |state: &Tuple| match plant {
             Plant::Automaton(automaton) => automaton.secrecy(state[0]),
             Plant::System(system) if system.secret.holds(state) => Secrecy::Secret,
-            Plant::System(system) if system.nonsecret.iter().all(|it| it.holds(state)) => Secrecy::Nonsecret,
+            Plant::System(system) if system.nonsecret.iter().all(|it| it.holds(state)) => {
+                Secrecy::Nonsecret
+            }
             Plant::System(_) => Secrecy::Neutral,
         };
         let initial = tuples(parts.iter().map(|part| part.initial().to_vec()));

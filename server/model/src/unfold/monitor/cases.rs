@@ -82,11 +82,13 @@ pub fn given(condition: &Condition, component: usize, state: StateId) -> Conditi
         Condition::In { .. } => condition.clone(),
         Condition::Not(inner) => {
             let inner = each(inner);
-            truth_of(&inner).map_or_else(|| Condition::Not(Box::new(inner)), |truth| constant(!truth))
+            truth_of(&inner)
+                .map_or_else(|| Condition::Not(Box::new(inner)), |truth| constant(!truth))
         }
         Condition::All(parts) | Condition::Any(parts) => {
             let decisive = matches!(condition, Condition::Any(_));
-            let open: Vec<_> = parts.iter().map(each).filter(|it| *it != constant(!decisive)).collect();
+            let open: Vec<_> =
+                parts.iter().map(each).filter(|it| *it != constant(!decisive)).collect();
             match open.contains(&constant(decisive)) {
                 true => constant(decisive),
                 false if decisive => Condition::Any(open),
@@ -101,7 +103,8 @@ pub fn given(condition: &Condition, component: usize, state: StateId) -> Conditi
                     None => open.push((weight, part)),
                 }
             }
-            let sum = |bound: fn(i64, i64) -> i64| open.iter().map(|it| bound(it.0, 0)).sum::<i64>();
+            let sum =
+                |bound: fn(i64, i64) -> i64| open.iter().map(|it| bound(it.0, 0)).sum::<i64>();
             match (sum(i64::min) >= least, sum(i64::max) >= least) {
                 (false, true) => Condition::AtLeast(least, open),
                 (truth, _) => constant(truth),

@@ -56,7 +56,11 @@ pub fn monitor(
             (Tense::Initially, false) => &[(UNTOLD, FAILED), (HELD, HELD), (FAILED, FAILED)],
         };
         let event = EventId::new(events.len());
-        transitions.extend(steps.iter().map(|&(source, target)| Transition { source, event, target }));
+        transitions.extend(steps.iter().map(|&(source, target)| Transition {
+            source,
+            event,
+            target,
+        }));
         events.push(variant);
     }
     let is_in = |state| Term::at(system.components.len(), [state]);
@@ -77,14 +81,18 @@ fn split<'a>(
     let (mut variants, mut sources) = (Variants::new(), BTreeMap::<EventId, Vec<_>>::new());
     for at in condition.mentioned() {
         let Component { automaton, events } = &system.components[at];
-        let (kinds, mut own) = (kinds(condition, at, automaton.state_count()), vec![Vec::new(); events.len()]);
+        let (kinds, mut own) =
+            (kinds(condition, at, automaton.state_count()), vec![Vec::new(); events.len()]);
         for Transition { source, event, target } in automaton.transitions() {
             own[event.index()].push(source);
             if kinds[source.index()] != kinds[target.index()] {
                 variants.entry(events[event.index()]).or_default();
             }
         }
-        events.iter().zip(own).for_each(|(event, own)| sources.entry(*event).or_default().push((at, own)));
+        events
+            .iter()
+            .zip(own)
+            .for_each(|(event, own)| sources.entry(*event).or_default().push((at, own)));
     }
     for (&event, own) in &mut variants {
         allowance.spend(cases.len() as u64)?;
@@ -107,7 +115,9 @@ fn split<'a>(
     variants.retain(|_, own| !own.is_empty());
     let mentioned = condition.mentioned();
     for (at, component) in system.components.iter_mut().enumerate() {
-        if mentioned.binary_search(&at).is_ok() || component.events.iter().any(|it| variants.contains_key(it)) {
+        if mentioned.binary_search(&at).is_ok()
+            || component.events.iter().any(|it| variants.contains_key(it))
+        {
             *component = with_variants(at, component, &variants, allowance)?;
         }
     }
@@ -129,7 +139,8 @@ fn with_variants(
     let own_ids: BTreeMap<_, _> = events.iter().zip(0..).collect();
     for (event, variants) in variants {
         let own = own_ids.get(event).copied();
-        for &(variant, case) in variants.iter().filter(|it| own.is_some() || it.1.of(at).is_some()) {
+        for &(variant, case) in variants.iter().filter(|it| own.is_some() || it.1.of(at).is_some())
+        {
             let id = own.filter(|_| variant == *event).unwrap_or_else(|| {
                 alphabet.push(variant);
                 alphabet.len() - 1
@@ -137,7 +148,11 @@ fn with_variants(
             let (steps, within) = (own.map_or(&loops, |own| &by_event[own]), case.of(at));
             allowance.spend(1 + steps.len() as u64 / 4)?;
             let steps = steps.iter().filter(|it| within.is_none_or(|within| within[it.0.index()]));
-            transitions.extend(steps.map(|&(source, target)| Transition { source, event: EventId::new(id), target }));
+            transitions.extend(steps.map(|&(source, target)| Transition {
+                source,
+                event: EventId::new(id),
+                target,
+            }));
         }
     }
     Ok(component(automaton.state_count(), automaton.initial().to_vec(), &transitions, alphabet))

@@ -1,16 +1,16 @@
 //! The monitor of `matches` and `accepts`.
 
 use kso_automata::{
-    Automaton, EventId, LabelId, Secrecy, StateId, Stop, SubsetMonitor, System, Transition, minimal,
-    observer_up_to,
+    Automaton, EventId, LabelId, Secrecy, StateId, Stop, SubsetMonitor, System, Transition,
+    minimal, observer_up_to,
 };
 use kso_syntax::{Pattern, Repetition};
 use rustc_hash::FxHashMap;
 
+use crate::Model;
 use crate::expand::{Allowance, Fault};
 use crate::logic::{Names, Term};
 use crate::unfold::variants::component;
-use crate::Model;
 
 /// A deterministic monitor is built in advance if it has at most this many more states than the
 /// automaton. Then it is a component like any other, and all rules for systems apply.
@@ -25,8 +25,15 @@ pub struct Language {
 }
 
 impl Language {
-    fn new(accepts: Vec<bool>, initial: Vec<StateId>, transitions: &[Transition], count: usize, events: Vec<Option<EventId>>) -> Self {
-        let secrecy = accepts.into_iter().map(|it| if it { Secrecy::Secret } else { Secrecy::Neutral });
+    fn new(
+        accepts: Vec<bool>,
+        initial: Vec<StateId>,
+        transitions: &[Transition],
+        count: usize,
+        events: Vec<Option<EventId>>,
+    ) -> Self {
+        let secrecy =
+            accepts.into_iter().map(|it| if it { Secrecy::Secret } else { Secrecy::Neutral });
         let labels = (0..count).map(|event| Some(LabelId::new(event))).collect();
         Self { automaton: Automaton::new(secrecy.collect(), labels, initial, transitions), events }
     }
@@ -68,7 +75,8 @@ impl Language {
             }))
         });
         let kind_of = kind_of.collect();
-        let (all, mut transitions) = (Vec::from_iter((0..kinds.len()).map(EventId::new)), Vec::new());
+        let (all, mut transitions) =
+            (Vec::from_iter((0..kinds.len()).map(EventId::new)), Vec::new());
         for (source, target) in follows {
             let own = if named[target].is_some() { &at_place[target] } else { &all };
             allowance.spend(own.len() as u64)?;
@@ -86,12 +94,18 @@ impl Language {
         let all = (0..system.labels.len()).map(EventId::new);
         let events: Vec<_> = all.map(|event| self.events[system.original(event).index()]).collect();
         let first = system.components.len();
-        let Some(automaton) = self.deterministic(allowance).map_err(|stop| allowance.stopped(stop))? else {
+        let Some(automaton) =
+            self.deterministic(allowance).map_err(|stop| allowance.stopped(stop))?
+        else {
             let automaton = self.automaton;
-            let start = |state| vec![StateId(automaton.initial().binary_search(&state).is_ok().into())];
-            system.components.extend(automaton.states().map(|it| component(2, start(it), &[], Vec::new())));
+            let start =
+                |state| vec![StateId(automaton.initial().binary_search(&state).is_ok().into())];
+            system
+                .components
+                .extend(automaton.states().map(|it| component(2, start(it), &[], Vec::new())));
             let accepting = automaton.states().filter(|&state| automaton.is_secret(state));
-            let meaning = Term::any(accepting.map(|state| Term::at(first + state.index(), [StateId(1)])));
+            let meaning =
+                Term::any(accepting.map(|state| Term::at(first + state.index(), [StateId(1)])));
             system.subsets.push(SubsetMonitor { automaton: automaton.into(), first, events });
             return Ok(meaning);
         };
@@ -102,7 +116,9 @@ impl Language {
             let steps = own.map_or(&[][..], |own| &by_event[own.index()]);
             if steps.iter().any(|t| t.source != t.target) {
                 allowance.spend(1 + steps.len() as u64 / 4)?;
-                transitions.extend(steps.iter().map(|&t| Transition { event: EventId::new(alphabet.len()), ..t }));
+                transitions.extend(
+                    steps.iter().map(|&t| Transition { event: EventId::new(alphabet.len()), ..t }),
+                );
                 alphabet.push(EventId::new(event));
             }
         }
@@ -115,17 +131,28 @@ impl Language {
     fn deterministic(&self, allowance: &Allowance) -> Result<Option<Automaton>, Stop> {
         let budget = &allowance.budget().clone().reporting_to(Default::default());
         let most = self.automaton.state_count() + MOST_EXTRA_STATES;
-        let Some(observer) = observer_up_to(&self.automaton, most, budget)? else { return Ok(None) };
+        let Some(observer) = observer_up_to(&self.automaton, most, budget)? else {
+            return Ok(None);
+        };
         let (partial, mut meter) = (observer.automaton, budget.meter());
         let (dead, mut transitions) = (StateId::new(partial.state_count()), Vec::new());
         for source in partial.states().chain([dead]) {
             for event in partial.events() {
-                let edge = (source != dead).then(|| partial.edges_on(source, event).first()).flatten();
-                meter.push(&mut transitions, Transition { source, event, target: edge.map_or(dead, |it| it.target) })?;
+                let edge =
+                    (source != dead).then(|| partial.edges_on(source, event).first()).flatten();
+                meter.push(
+                    &mut transitions,
+                    Transition { source, event, target: edge.map_or(dead, |it| it.target) },
+                )?;
             }
         }
         let secrecy = [partial.secrecies(), &[Secrecy::Nonsecret]].concat();
-        let complete = Automaton::new(secrecy, partial.labels().to_vec(), partial.initial().to_vec(), &transitions);
+        let complete = Automaton::new(
+            secrecy,
+            partial.labels().to_vec(),
+            partial.initial().to_vec(),
+            &transitions,
+        );
         Ok(Some(minimal(&complete, MOST_ROUNDS, budget)?.map_or(complete, |it| it.automaton)))
     }
 }
@@ -151,7 +178,11 @@ impl<'a> Places<'a> {
         match pattern {
             Pattern::Event(_) | Pattern::Any => {
                 (ends.first, ends.last) = (vec![self.events.len()], vec![self.events.len()]);
-                self.events.push(if let Pattern::Event(events) = pattern { Some(events) } else { None });
+                self.events.push(if let Pattern::Event(events) = pattern {
+                    Some(events)
+                } else {
+                    None
+                });
             }
             Pattern::Either(parts) => {
                 for part in parts {

@@ -14,9 +14,9 @@ use rustc_hash::FxHashMap;
 
 use self::language::Language;
 use super::condition::condition;
+use crate::Model;
 use crate::expand::{Allowance, Fault, Kind};
 use crate::logic::{Past, Term};
-use crate::Model;
 
 pub struct Monitors<'a> {
     pub system: System,
@@ -40,11 +40,13 @@ impl Monitors<'_> {
             let meaning = match &**past {
                 Past::Held(tense, inner) => self.held(*tense, inner)?,
                 Past::Matches(pattern) => {
-                    Language::of_pattern(pattern, self.model.events.len(), self.allowance)?.monitor(&mut self.system, self.allowance)?
+                    Language::of_pattern(pattern, self.model.events.len(), self.allowance)?
+                        .monitor(&mut self.system, self.allowance)?
                 }
                 Past::Accepts(name) => {
                     let acceptor = acceptors.iter().find(|model| model.name == *name);
-                    let language = acceptor.and_then(|it| Language::of_automaton(it, &self.model.events));
+                    let language =
+                        acceptor.and_then(|it| Language::of_automaton(it, &self.model.events));
                     language.ok_or(Kind::Excused)?.monitor(&mut self.system, self.allowance)?
                 }
             };
@@ -66,17 +68,24 @@ impl Monitors<'_> {
         let whole = self.condition(term);
         let is_local = whole.as_ref().is_ok_and(|it| it.mentioned().len() < 2);
         // A part may have a value only where the parts before it let it count.
-        let mut each = |parts: &[Term]| match parts.iter().all(|part| self.condition(part).is_ok()) {
-            true => Some(parts.iter().map(|part| self.held(tense, part)).collect::<Result<Vec<_>, _>>()),
+        let mut each = |parts: &[Term]| match parts.iter().all(|part| self.condition(part).is_ok())
+        {
+            true => {
+                Some(parts.iter().map(|part| self.held(tense, part)).collect::<Result<Vec<_>, _>>())
+            }
             false => None,
         };
         let apart = match (term, tense) {
             _ if is_local => None,
             (Term::Any(parts), _) => each(parts).map(|parts| parts.map(Term::any)),
             (Term::All(parts), Tense::Initially) => each(parts).map(|parts| parts.map(Term::all)),
-            (Term::Not(inner), Tense::Initially) => Some(self.held(tense, inner).map(Term::negated)),
+            (Term::Not(inner), Tense::Initially) => {
+                Some(self.held(tense, inner).map(Term::negated))
+            }
             _ => None,
         };
-        apart.unwrap_or_else(|| held::monitor(&mut self.system, tense, (term, whole?), self.allowance))
+        apart.unwrap_or_else(|| {
+            held::monitor(&mut self.system, tense, (term, whole?), self.allowance)
+        })
     }
 }

@@ -158,7 +158,8 @@ fn a_replay_on_diagrams_agrees_with_one_on_lists() {
         {
             let (cut, case) =
                 (seen.len() - delay, format!("seed {seed}, {notion:?}, delay {delay}"));
-            if notion == Notion::Initial && cut > 0 {
+            let is_undefined = notion == Notion::Strong && system.nonsecret.is_some();
+            if is_undefined || notion == Notion::Initial && cut > 0 {
                 continue;
             }
             let run = replay_on_diagrams(&system, notion, &seen, cut, budget).unwrap();

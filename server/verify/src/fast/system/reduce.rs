@@ -20,7 +20,8 @@ const PASSES: usize = 3;
 /// Shrinks the components that no part of the secret speaks of, and frees them of the events that
 /// they never notice. Each pass may give the next more events that are one component's own.
 pub(super) fn simplified(system: &System, budget: &Budget) -> Result<System, Stop> {
-    let (mut system, mentioned) = (system.clone(), Structure::new(system).concerned(&system.secret));
+    let (mut system, mentioned) =
+        (system.clone(), Structure::new(system).concerned(&system.secret));
     for _ in 0..PASSES {
         let structure = Structure::new(&system);
         let events = (0..system.labels.len()).map(EventId::new);

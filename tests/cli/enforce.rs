@@ -1,0 +1,97 @@
+//! `kso enforce`, and controllability in other tools' files.
+
+use serde_json::json;
+
+use crate::support::models::hard;
+use crate::support::{Folder, assert_has};
+
+const PATIENT: &str = include_str!("../../examples/enforcement.kso");
+
+#[test]
+fn the_diff_adds_a_system_whose_check_holds() {
+    let folder = Folder::with(&[("m.kso", &PATIENT.replace('\n', "\r\n"))]);
+    let ran = folder.kso("enforce m.kso --by supervisor");
+    assert_eq!(ran.code, 0);
+    let added = ran.out.split_inclusive('\n').filter(|line| !line.starts_with("+++"));
+    let added: String = added.filter_map(|line| line.strip_prefix('+')).collect();
+    assert!(added.ends_with("}\r\n"));
+    folder.write("m.kso", [folder.read("m.kso"), added.into()].concat());
+    let report = folder.kso("check m.kso --format json");
+    assert_eq!(report.each("results", "verdict"), ["leak", "opaque"]);
+    assert_eq!(
+        (report.json()["diagnostics"].clone(), folder.kso("fmt --check m.kso").code),
+        (json!([]), 0)
+    );
+    assert_has(&folder.kso("convert m.kso --model PatientSupervisor --to dot").out, "digraph");
+    assert_has(&folder.kso("enforce m.kso --by supervisor").out, "system SupervisedPatient2 ");
+}
+
+#[test]
+fn the_exit_status_says_whether_each_leak_has_an_enforcer() {
+    let forced = PATIENT.replace("uncontrollable walk", "uncontrollable walk, bus, taxi");
+    let folder = Folder::with(&[
+        ("can.kso", PATIENT),
+        ("cannot.kso", &forced),
+        ("holds.kso", &PATIENT.replace("weak 1", "current")),
+        ("hard.kso", &hard("H")),
+        ("broken.kso", "automaton {"),
+    ]);
+    for (file, code, enforceable) in [
+        ("can", 0, json!([true])),
+        ("cannot", 1, json!([false])),
+        ("holds", 0, json!([])),
+        ("hard", 3, json!([null])),
+        ("broken", 2, json!([])),
+        ("missing", 2, json!([])),
+    ] {
+        let ran = folder
+            .kso(&format!("enforce {file}.kso --by supervisor --format json --memory-limit 1"));
+        assert_eq!(
+            (ran.code, json!(ran.each("results", "enforceable"))),
+            (code, enforceable),
+            "{file}"
+        );
+    }
+    let observation = folder
+        .kso("enforce cannot.kso --by supervisor --format json")
+        .each("results", "observation");
+    assert_eq!(observation, [json!(["bus", "walk", "taxi"])]);
+}
+
+#[test]
+fn a_system_overrides_what_its_components_say_of_control() {
+    let text = |line: &str| {
+        format!(
+            "automaton A {{\ninitial p\nsecret s\nuncontrollable a\np -a-> s\n}}\n\
+                 automaton B {{\ninitial p\ncontrollable a\np -a-> p\n}}\nsystem S = A || B {{\n{line}\ncheck current\n}}\n"
+        )
+    };
+    let folder =
+        Folder::with(&[("kept.kso", &text("")), ("overridden.kso", &text("controllable a"))]);
+    assert_eq!(
+        ["kept", "overridden"]
+            .map(|it| folder.kso(&format!("enforce {it}.kso --by supervisor")).code),
+        [1, 0]
+    );
+}
+
+#[test]
+fn controllability_goes_through_fsm_and_gen() {
+    for (said, fsm, in_gen) in [
+        ("", "a\tq\tc\to", "\"a\"\n"),
+        ("  uncontrollable a\n", "a\tq\tuc\to", "\"a\" +c+\n\"b\" +Co+"),
+        ("  uncontrollable a, b\n", "b\tp\tuc\tuo", "\"b\" +co+"),
+    ] {
+        let text = format!(
+            "automaton m {{\n  initial p\n  unobservable b\n{said}\n  p -a-> q\n  q -b-> p\n}}\n"
+        );
+        let folder = Folder::with(&[("m.kso", &text)]);
+        for (format, expected) in [("fsm", fsm), ("gen", in_gen)] {
+            let written = folder.kso(&format!("convert m.kso --to {format}")).out;
+            assert_has(&written, expected);
+            folder.write(&format!("m.{format}"), written);
+            let back = folder.kso(&format!("convert m.{format} --to kso"));
+            assert_eq!((back.out, back.err), (text.clone(), String::new()));
+        }
+    }
+}
