@@ -17,6 +17,8 @@ pub struct Lister<'a> {
     meter: Meter,
 }
 
+type Steps = Vec<(StateId, EventId)>;
+
 impl<'a> Lister<'a> {
     pub fn new(flat: Flat<'a>, budget: &Budget) -> Self {
         let met = FixedBitSet::with_capacity(flat.automaton.state_count());
@@ -29,7 +31,7 @@ impl<'a> Lister<'a> {
         &mut self,
         layer: &Layer<Vec<StateId>>,
         exit: impl Fn(StateId) -> Option<T>,
-    ) -> Result<(StateId, T, Vec<(StateId, EventId)>), Stop> {
+    ) -> Result<(StateId, T, Steps), Stop> {
         let automaton = self.flat.automaton;
         let mut before: FxHashMap<_, _> = layer.entered.iter().map(|&it| (it, None)).collect();
         let mut pending = VecDeque::from_iter(layer.entered.iter().copied());

@@ -181,7 +181,7 @@ fn condition(rng: &mut Rng, components: &[Component], depth: usize) -> Condition
 pub fn plant(seed: u64, max_states: usize, max_components: usize) -> Plant {
     let rng = &mut Rng::with_seed(seed);
     let draw = || match seed % 6 {
-        1 if seed % 5 == 0 => {
+        1 if seed.is_multiple_of(5) => {
             let system = system(rng, max_components.min(2));
             Plant::System(Arc::new(with_subsets(rng, system)))
         }
