@@ -32,6 +32,7 @@ pub fn full_capabilities() -> Value {
         "window": {"workDoneProgress": true},
         "textDocument": {
             "hover": {"contentFormat": ["markdown", "plaintext"]},
+            "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
             "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
         },
         "experimental": {"ksoPanel": true},

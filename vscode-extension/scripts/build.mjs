@@ -1,5 +1,5 @@
 // Bundles the extension, its layout worker and the panel's page into dist/.
-import { copyFile, rm } from 'node:fs/promises';
+import { cp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 
@@ -22,7 +22,7 @@ const results = await Promise.all([
   build({ ...common, entryPoints: [{ in: 'webview/main.ts', out: 'panel' }], target: 'chrome122' }),
   build({ ...common, entryPoints: ['webview/styles/panel.css'], target: 'chrome122' }),
 ]);
-await copyFile(join(root, '../syntaxes/kso.tmLanguage.json'), join(root, 'dist/kso.tmLanguage.json'));
+await cp(join(root, '../syntaxes'), join(root, 'dist'), { recursive: true });
 
 /** Every source file that went into a bundle, relative to `root`. */
 export const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));

@@ -1,4 +1,5 @@
-// package.mjs BINARY OUTPUT: packs the extension and a server binary into a .vsix for this platform.
+// package.mjs BINARY OUTPUT [PLATFORM TRIPLE]: packs the extension and a server binary into a .vsix.
+// Unless it is for this machine, its platform is given as VS Code and as Rust name it.
 import { cp, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -7,7 +8,7 @@ import { createVSIX } from '@vscode/vsce';
 import { inputs, root } from './build.mjs';
 import { notices } from './notices.mjs';
 
-const [binary, output] = process.argv.slice(2);
+const [binary, output, platform, triple] = process.argv.slice(2);
 const stage = await mkdtemp(join(tmpdir(), 'kso-vsix-'));
 try {
   const own = [
@@ -22,7 +23,7 @@ try {
   for (const file of own) await cp(join(root, file), join(stage, file), { recursive: true });
   await cp(binary, join(stage, 'bin', basename(binary)));
   await cp(join(root, '../LICENSE'), join(stage, 'LICENSE'));
-  await writeFile(join(stage, 'THIRD-PARTY-NOTICES.txt'), notices(root, inputs));
+  await writeFile(join(stage, 'THIRD-PARTY-NOTICES.txt'), notices(root, inputs, triple));
   await writeFile(join(stage, '.vscodeignore'), '');
 
   const manifest = JSON.parse(await readFile(join(root, 'package.json'), 'utf8'));
@@ -32,7 +33,7 @@ try {
   await createVSIX({
     cwd: stage,
     packagePath: output,
-    target: target(),
+    target: platform ?? target(),
     dependencies: false,
     allowMissingRepository: true,
   });

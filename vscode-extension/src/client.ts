@@ -11,7 +11,7 @@ import {
 import { inert } from './text';
 
 export const MODELS = ['file', 'untitled'].map((scheme) => ({ scheme, language: 'kso' }));
-const IMPORTS = ['kso-fsm', 'kso-gen'].map((language) => ({ scheme: 'file', language }));
+const IMPORTS = ['kso-fsm', 'kso-gen', 'kso-xml'].map((language) => ({ scheme: 'file', language }));
 
 export function isModel(document: vscode.TextDocument): boolean {
   return vscode.languages.match(MODELS, document) > 0;
@@ -57,8 +57,8 @@ export class Client extends LanguageClient {
           },
         },
         middleware: {
-          // `Lenses` provides them.
-          provideCodeLenses: () => [],
+          // `Lenses` provides those of a model.
+          provideCodeLenses: (document, token, next) => (isModel(document) ? [] : next(document, token)),
           // A file that is only lent to the server has its results in the Testing view.
           handleDiagnostics: (uri, diagnostics, next) => next(uri, openDocument(uri) ? diagnostics : []),
           handleWorkDoneProgress: (token, progress, next) => {

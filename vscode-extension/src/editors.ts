@@ -3,9 +3,9 @@ import { isModel } from './client';
 import type { Place } from './protocol';
 
 /** The active editor if it holds a model; while the panel has the focus, a visible one. */
-export function currentModelEditor(): vscode.TextEditor | undefined {
+export function currentModelEditor(counts = isModel): vscode.TextEditor | undefined {
   const { activeTextEditor, visibleTextEditors } = vscode.window;
-  return (activeTextEditor ? [activeTextEditor] : visibleTextEditors).find((editor) => isModel(editor.document));
+  return (activeTextEditor ? [activeTextEditor] : visibleTextEditors).find((editor) => counts(editor.document));
 }
 
 export function cursorPlace(editor: vscode.TextEditor): Place {

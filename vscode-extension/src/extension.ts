@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { LSPErrorCodes, ResponseError } from 'vscode-languageclient/node';
 import { typeOverClosingBraces } from './braces';
+import { isImportable } from './client';
 import { currentModelEditor, cursorPlace, goTo } from './editors';
 import { createFromFile, exportModel, openSample } from './files';
 import { Lenses } from './lenses';
@@ -14,6 +15,7 @@ import { TestingView } from './testing/view';
 import { inert, messageOf } from './text';
 import { Typing } from './typing';
 import { offerVerdictLinks } from './verdict-hover';
+import { claimXmlModels } from './xml-models';
 
 let running: Server | undefined;
 
@@ -33,18 +35,20 @@ export function activate(context: vscode.ExtensionContext): void {
     new TestingView(server, reports),
     offerVerdictLinks(reports),
     typeOverClosingBraces(),
+    claimXmlModels(),
     command('kso.restartServer', () => server.restart()),
     command('kso.showLog', () => server.showLog()),
     command('kso.openSample', () => openSample(context.extensionUri)),
     command('kso.export', () => exportModel(server, modelEditor())),
     command('kso.createFromFile', (file?: vscode.Uri) => createFromFile(server, file)),
+    command('kso.importFile', (place: Place) => createFromFile(server, vscode.Uri.parse(place.uri))),
     command('kso.cancelSearches', () => cancelSearches(modelEditor().document)),
     command('kso.showPanel', () => panel.show(cursorPlace(modelEditor()), 'cursor')),
     command('kso.showModel', (place: Place) => panel.show(place, 'cursor')),
     command('kso.showWitness', (place: Place) => panel.show(place, 'witness')),
     command('kso.findRepairs', findRepairs),
   );
-  void server.restart();
+  server.startWhenNeeded();
 }
 
 export async function deactivate(): Promise<void> {
@@ -63,7 +67,7 @@ function command(id: string, run: (argument: never) => unknown): vscode.Disposab
 }
 
 function modelEditor(): vscode.TextEditor {
-  const editor = currentModelEditor();
+  const editor = currentModelEditor(isImportable);
   if (!editor) throw new Error('Open a .kso file first.');
   return editor;
 }

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import * as vscode from 'vscode';
+import { isImportable, isModel } from './client';
 import { cursorPlace } from './editors';
 import { VIEW_DESCRIPTIONS, VIEWS, type Format, type ImportMode, type PanelView } from './protocol';
 import type { Server } from './server';
@@ -15,7 +16,7 @@ const FORMATS: (vscode.QuickPickItem & { to: Format; extension: string })[] = [
 
 const IMPORT_MODES: (vscode.QuickPickItem & { mode: ImportMode })[] = [
   { mode: 'import', label: 'Import', description: 'The new file refers to this one and follows its changes' },
-  { mode: 'convert', label: 'Convert', description: 'The new file holds a copy of the automaton' },
+  { mode: 'convert', label: 'Convert', description: 'The new file holds a copy that you can edit' },
 ];
 
 export async function exportModel(server: Server, editor: vscode.TextEditor): Promise<void> {
@@ -80,9 +81,9 @@ export async function openSample(extensionUri: vscode.Uri): Promise<void> {
 }
 
 async function foreignFile(): Promise<vscode.Uri | undefined> {
-  const active = vscode.window.activeTextEditor?.document.uri;
-  if (active && /\.(fsm|gen)$/i.test(active.path)) return active;
-  return (await vscode.window.showOpenDialog({ filters: { Automata: ['fsm', 'gen'] } }))?.[0];
+  const active = vscode.window.activeTextEditor?.document;
+  if (active && isImportable(active) && !isModel(active)) return active.uri;
+  return (await vscode.window.showOpenDialog({ filters: { Automata: ['wmod', 'xml', 'xmd', 'fsm', 'gen'] } }))?.[0];
 }
 
 async function freeName(folder: vscode.Uri, stem: string, extension: string): Promise<vscode.Uri> {

@@ -5,7 +5,7 @@ import {
   DidCloseTextDocumentNotification,
   DidOpenTextDocumentNotification,
 } from 'vscode-languageclient/node';
-import { Client, openDocument, serverSettings } from './client';
+import { Client, isImportable, openDocument, serverSettings } from './client';
 import { locateServer } from './locate';
 import type { Requests, Status } from './protocol';
 import { inert, messageOf } from './text';
@@ -26,6 +26,7 @@ export class Server {
   private readonly lensesChanged = new vscode.EventEmitter<void>();
   private client: Client | undefined;
   private transition = Promise.resolve();
+  private isWanted = false;
   private crashTimes: number[] = [];
 
   /** Fires with a document's URI, or without one when the server's health changes. */
@@ -55,6 +56,7 @@ export class Server {
     params: Requests[Method]['params'],
     token?: vscode.CancellationToken,
   ): Promise<Requests[Method]['result']> {
+    this.start();
     await this.transition;
     if (!this.client) throw new Error('The kso server is not running. Run "kso: Restart Server".');
     // An undefined token would be sent as a second parameter.
@@ -82,7 +84,26 @@ export class Server {
     this.log.show(true);
   }
 
+  /** The extension also wakes for every XML file, and most of those need no server. */
+  startWhenNeeded(): void {
+    const startFor = (document: vscode.TextDocument) => isImportable(document) && this.start();
+    const watcher = vscode.workspace.createFileSystemWatcher('**/*.kso', false, true, true);
+    this.context.subscriptions.push(
+      watcher,
+      watcher.onDidCreate(() => this.start()),
+      vscode.workspace.onDidOpenTextDocument(startFor),
+    );
+    vscode.workspace.textDocuments.forEach(startFor);
+    if (this.isWanted) return;
+    void vscode.workspace.findFiles('**/*.kso', undefined, 1).then((found) => found.length > 0 && this.start());
+  }
+
+  private start(): void {
+    if (!this.isWanted) void this.restart();
+  }
+
   restart(): Promise<void> {
+    this.isWanted = true;
     this.transition = this.transition.then(async () => {
       await this.disconnect('starting');
       await this.connect();

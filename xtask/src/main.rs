@@ -8,14 +8,15 @@ mod package;
 mod shell;
 mod test;
 mod try_out;
+mod windows;
 
 use std::process::ExitCode;
 
 const USAGE: &str = "\
 cargo xtask try [--browser]   build the extension and open the examples with it
-cargo xtask test [PART]       run all tests, or one part: rust, extension or vscode
+cargo xtask test [PART]       run all tests, or one part: rust, extension, vscode or windows
 cargo xtask bench [PART]      print the tables of docs/performance.md, or one: peer, systems, enforcement or editor
-cargo xtask package           build the .vsix for this platform
+cargo xtask package           build the .vsix for this platform, or with --target win32-x64 for Windows
 cargo xtask lint              check imports, formatting, lints and types
 cargo xtask screenshots       take pictures of the extension in a real VS Code";
 
@@ -29,6 +30,9 @@ fn main() -> ExitCode {
         ["bench"] => bench::run(None),
         ["bench", part] => bench::run(Some(part)),
         ["package"] => package::run().map(|vsix| println!("{}", vsix.display())),
+        ["package", "--target", platform] => {
+            package::run_for(platform).map(|vsix| println!("{}", vsix.display()))
+        }
         ["screenshots"] => test::screenshots(),
         ["lint"] => lint::run(),
         [] | ["help" | "--help" | "-h"] => {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::shell::{Run, cargo, command, find_any, npm, npm_project, python_with};
-use crate::{browser_vscode, package};
+use crate::{browser_vscode, package, windows};
 
 const BROWSER: &str = "Chromium or Chrome (on PATH, or named by KSO_CHROMIUM)";
 const BROWSERS: &[&str] = &[
@@ -19,12 +19,13 @@ const BROWSERS: &[&str] = &[
 
 type Part = fn(&mut Skipped) -> Result<()>;
 
-const PARTS: [(&str, Part); 3] = [("rust", rust), ("extension", extension), ("vscode", vscode)];
+const PARTS: [(&str, Part); 4] =
+    [("rust", rust), ("extension", extension), ("vscode", vscode), ("windows", under_wine)];
 
 pub fn run(only: Option<&str>) -> Result<()> {
     let parts: Vec<_> =
         PARTS.iter().filter(|(name, _)| only.is_none_or(|only| only == *name)).collect();
-    ensure!(!parts.is_empty(), "the parts are rust, extension and vscode");
+    ensure!(!parts.is_empty(), "the parts are rust, extension, vscode and windows");
     let mut skipped =
         Skipped { is_allowed: !env::var("CI").is_ok_and(|ci| ci == "true"), notes: Vec::new() };
     for (_, part) in parts {
@@ -96,6 +97,16 @@ fn vscode(skipped: &mut Skipped) -> Result<()> {
     }
     let Some(browser) = browser() else { return skipped.add(TESTS, BROWSER) };
     drive_vscode("test", &browser)
+}
+
+fn under_wine(skipped: &mut Skipped) -> Result<()> {
+    if cfg!(windows) {
+        return Ok(());
+    } else if !windows::can_test() {
+        return skipped.add("the tests of the Windows build", &format!("Wine, {}", windows::NEEDS));
+    }
+    windows::test()?;
+    package::run_for("win32-x64").map(drop)
 }
 
 pub fn screenshots() -> Result<()> {

@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use kso_automata::Limits;
 use kso_explain::export::{FORMATS, VIEWS, choose};
-use kso_formats::{Format, View};
+use kso_formats::{Format, Syntax, View};
 use kso_mend::Means;
 use kso_model::Additions;
 use kso_syntax::{Bound, nfc};
@@ -183,9 +183,9 @@ pub struct Reading {
     unobservable: Vec<String>,
     #[command(flatten)]
     pub settings: Settings,
-    /// The format of the input [default: by the file's extension, else kso]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(&FORMATS[..3]))]
-    pub from: Option<Format>,
+    /// The format of the input [default: by the file's extension and content]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(&SYNTAXES))]
+    pub from: Option<Syntax>,
 }
 
 #[derive(Args, Clone, Default)]
@@ -252,6 +252,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = seconds.ok_or("expected a number of seconds, such as 10 or 0.5")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
+
+const SYNTAXES: [(&str, Syntax); 4] =
+    [("kso", Syntax::Kso), ("fsm", Syntax::Fsm), ("gen", Syntax::Gen), ("xml", Syntax::Xml)];
 
 fn one_of<T: Copy + Send + Sync>(
     table: &'static [(&'static str, T)],

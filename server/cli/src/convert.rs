@@ -2,7 +2,8 @@
 
 use std::io::{self, Write};
 
-use kso_explain::export::export;
+use kso_explain::export::{export, translated};
+use kso_formats::{Format, View};
 
 use crate::Status;
 use crate::args::ConvertArgs;
@@ -19,10 +20,13 @@ pub fn run(args: &ConvertArgs) -> io::Result<Status> {
         return Ok(Status::Error);
     }
     let budget = args.spending.limits().budget();
-    match input
-        .choose(args.model.as_deref())
-        .and_then(|block| export(&input.analysis, block, args.view, args.to, &budget))
-    {
+    let wants_whole = (args.to, args.view, &args.model) == (Format::Kso, View::Model, &None);
+    let whole = wants_whole.then(|| translated(&input.analysis)).flatten();
+    let one = || {
+        let block = input.choose(args.model.as_deref())?;
+        export(&input.analysis, block, args.view, args.to, &budget)
+    };
+    match whole.map_or_else(one, Ok) {
         Ok(written) => {
             for loss in &written.losses {
                 writeln!(io::stderr(), "warning: {loss}")?;

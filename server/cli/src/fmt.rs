@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use kso_automata::Budget;
-use kso_formats::Format;
+use kso_formats::Syntax;
 use kso_syntax::format_text;
 
 use crate::Status;
@@ -31,7 +31,7 @@ fn format(path: &Path, args: &FmtArgs) -> io::Result<Status> {
         Ok(input) => input,
         Err(problem) => return problem.print(),
     };
-    if input.format != Format::Kso {
+    if input.syntax != Syntax::Kso {
         return refuse("only .kso files can be formatted".to_owned());
     }
     if input.analysis.has_errors() {
@@ -46,7 +46,9 @@ fn format(path: &Path, args: &FmtArgs) -> io::Result<Status> {
         return Ok(if changes { Status::Failed } else { Status::Fine });
     }
     let Some(bytes) = input.source.encoding.and_then(|encoding| encoding.encode(&text)) else {
-        return refuse("the result cannot be written in the file's encoding".to_owned());
+        return refuse(
+            "the result cannot be written in the file's encoding; save it as UTF-8".to_owned(),
+        );
     };
     if is_standard_input(path) {
         io::stdout().write_all(&bytes)?;

@@ -5,11 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use kso_automata::Budget;
-use kso_formats::Format;
+use kso_formats::Syntax;
 use kso_model::wording::{code, list};
-use kso_model::{
-    Analysis, Block, Diagnostic, Disk, Files, Source, Surroundings, read_source, readable_format,
-};
+use kso_model::{Analysis, Block, Diagnostic, Disk, Files, Source, Surroundings, read_source};
 use kso_syntax::nfc;
 
 use crate::args::{Reading, Settings};
@@ -17,7 +15,7 @@ use crate::problem::Problem;
 
 pub struct Input {
     pub source: Arc<Source>,
-    pub format: Format,
+    pub syntax: Syntax,
     pub analysis: Analysis,
 }
 
@@ -27,21 +25,26 @@ pub fn is_standard_input(path: &Path) -> bool {
 
 impl Input {
     pub fn read(path: &Path, reading: &Reading, budget: &Budget) -> Result<Self, Box<Problem>> {
-        let disk = Disk::default();
+        let (disk, refuse) = (Disk::default(), |why| Problem::error(path, "unreadable", why));
+        // Some formats that kso does not read are not even text.
+        if reading.from.is_none() && path.is_file() {
+            Syntax::of_extension(path).map_err(refuse)?;
+        }
         let source = match is_standard_input(path) {
             true => read_source(path, std::io::stdin().lock(), 0).map(Arc::new),
             false => disk.read(path),
         };
         let source = source.map_err(|unreadable| Problem::unreadable(path, unreadable))?;
-        let format = reading.from.or(readable_format(path)).unwrap_or(Format::Kso);
+        let syntax =
+            reading.from.map_or_else(|| Syntax::of(path, &source.text), Ok).map_err(refuse)?;
         let around = Surroundings {
             path: Some(&source.path),
             files: &disk,
             additions: &reading.additions(),
             budget,
         };
-        let analysis = Analysis::of_file(&source, format, around);
-        Ok(Self { source, format, analysis })
+        let analysis = Analysis::of_file(&source, syntax, around);
+        Ok(Self { source, syntax, analysis })
     }
 
     /// For commands that verify nothing.
@@ -51,7 +54,7 @@ impl Input {
         budget: &Budget,
     ) -> Result<Self, Box<Problem>> {
         let mut input = Self::read(path, reading, budget)?;
-        if input.format != Format::Kso {
+        if input.syntax != Syntax::Kso {
             input.analysis.tolerate_no_initial_state();
         }
         Ok(input)
@@ -64,7 +67,7 @@ impl Input {
         budget: &Budget,
     ) -> Result<Self, Box<Problem>> {
         let input = Self::read(path, &Reading::with(settings), budget)?;
-        if input.format != Format::Kso {
+        if input.syntax != Syntax::Kso {
             let message = "repairs are written in the model language; import this file into a .kso file first";
             return Err(Box::new(Problem::error(path, "refused", message.to_owned())));
         }

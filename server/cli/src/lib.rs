@@ -27,8 +27,22 @@ use status::Status;
 /// What a shell reports for a process that a closed pipe has ended.
 const CLOSED_PIPE: u8 = 141;
 
+/// Windows gives the main thread an eighth of what other systems do.
+const STACK_BYTES: usize = 16 << 20;
+
 pub fn run() -> ExitCode {
-    let result = match Cli::try_parse() {
+    if !cfg!(windows) {
+        return run_here();
+    }
+    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run_here) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => run_here(),
+    }
+}
+
+fn run_here() -> ExitCode {
+    // The shells of Windows leave wildcards to the program.
+    let result = match Cli::try_parse_from(wild::args_os()) {
         Ok(cli) => dispatch(cli.command),
         Err(error) => usage(&error),
     };

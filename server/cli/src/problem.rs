@@ -22,6 +22,9 @@ pub struct Place {
     pub file: String,
     pub line: usize,
     pub column: usize,
+    /// Just after it, on the same line.
+    #[serde(skip)]
+    pub end_column: usize,
 }
 
 #[derive(Serialize)]
@@ -42,12 +45,14 @@ pub struct Problem {
 impl Place {
     pub fn of(source: &Arc<Source>, location: &Location) -> Self {
         let source = location.file.as_ref().unwrap_or(source);
-        let before =
-            source.line(location.line).get(..location.span.start as usize).unwrap_or_default();
+        let line = source.line(location.line);
+        let column =
+            |offset: u32| line.get(..offset as usize).unwrap_or_default().chars().count() + 1;
         Self {
             file: source.path.display().to_string(),
             line: location.line as usize + 1,
-            column: before.chars().count() + 1,
+            column: column(location.span.start),
+            end_column: column(location.span.end),
         }
     }
 }
@@ -55,7 +60,7 @@ impl Place {
 impl Problem {
     /// About a file as a whole.
     pub fn error(path: &Path, code: &'static str, message: String) -> Self {
-        let place = Place { file: path.display().to_string(), line: 1, column: 1 };
+        let place = Place { file: path.display().to_string(), line: 1, column: 1, end_column: 1 };
         Self {
             place,
             severity: "error",
@@ -109,7 +114,7 @@ impl Problem {
             "warning" => Level::WARNING,
             _ => Level::NOTE,
         };
-        let Place { file, line, column } = &self.place;
+        let Place { file, line, column, .. } = &self.place;
         let mut group = Group::with_title(level.primary_title(&self.message).id(self.code));
         group = match &self.excerpt {
             Some((text, span)) => {
@@ -120,7 +125,7 @@ impl Problem {
             None => group.element(Origin::path(file).line(*line).char_column(*column)),
         };
         // Only the place: an imported file may be anything, so its content is not shown.
-        for Place { file, line, column } in &self.related {
+        for Place { file, line, column, .. } in &self.related {
             group = group.element(Level::NOTE.message(format!("see {file}:{line}:{column}")));
         }
         if let Some(help) = &self.help {

@@ -6,7 +6,7 @@ use kso_automata::{Budget, Plant, Stop};
 use kso_formats::{Format, View, Viewed, Written, refusal, write, write_kso};
 use kso_model::wording::show;
 use kso_model::{Analysis, Block, Flat, Restated, Source, model_name};
-use kso_syntax::{in_quotes, quote};
+use kso_syntax::{in_quotes, quote, spell};
 
 pub const VIEWS: [(&str, View); 5] = [
     ("model", View::Model),
@@ -101,7 +101,7 @@ pub fn export(
         _ => write(&viewed.model, format),
     };
     if matches!(format, Format::Kso | Format::Fsm | Format::Gen) {
-        for loss in block.model.parts().iter().flat_map(|(_, part)| part.import_losses()) {
+        for loss in analysis.losses(block) {
             if !written.losses.contains(loss) {
                 written.losses.push(loss.clone());
             }
@@ -110,13 +110,27 @@ pub fn export(
     Ok(written)
 }
 
-/// A `.kso` file for the folder of `source` that imports it.
-pub fn importing(source: &Arc<Source>) -> String {
-    let file = source.path.file_name().unwrap_or_default().to_string_lossy();
+/// All of another tool's file in the model language, unless it has just one plain automaton.
+pub fn translated(analysis: &Analysis) -> Option<Written> {
+    let losses = analysis.losses(analysis.blocks.last()?).cloned().collect();
+    Some(Written { text: analysis.translation()?, losses })
+}
+
+/// A `.kso` file for the folder of `source` that imports it. `analysis` is that of `source`.
+pub fn importing(source: &Arc<Source>, analysis: &Analysis) -> String {
+    let file = in_quotes(&source.path.file_name().unwrap_or_default().to_string_lossy());
+    let model = analysis.blocks.last().map(|block| &block.model);
+    let (keyword, advice, secret) = match model.and_then(|model| model.components().first()) {
+        Some(first) => {
+            let state = first.machine().and_then(|machine| machine.states.last());
+            let example = state.map(|state| format!("{}.{}", spell(&first.name), spell(state)));
+            ("system", "Say what is secret", example.unwrap_or_default())
+        }
+        None => ("automaton", "Name the secret states", "…".to_owned()),
+    };
     format!(
-        "automaton {} from {} {{\n  # Name the secret states, and any more events to hide:\n  \
-         # secret …\n  # unobservable …\n  check weak inf\n  check strong inf\n}}\n",
+        "{keyword} {} from {file} {{\n  # {advice}, and any more events to hide:\n  \
+         # secret {secret}\n  # unobservable …\n  check weak inf\n  check strong inf\n}}\n",
         quote(&model_name(source)),
-        in_quotes(&file),
     )
 }

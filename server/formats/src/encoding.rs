@@ -1,7 +1,8 @@
-//! Bytes to text and back, without ever replacing a character.
+//! Bytes to text and back, without replacing a character outside comments.
 
 use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::comments::{BLANKED, blank_comments};
 use crate::{Message, Place};
 
 type Charset = &'static encoding_rs::Encoding;
@@ -41,13 +42,31 @@ impl Encoding {
 pub struct Decoded {
     /// Without the byte-order mark, and with its line ends as they were.
     pub text: String,
-    pub encoding: Encoding,
+    /// `None` if comments have bytes that are not in it, which the text has as U+FFFD.
+    pub encoding: Option<Encoding>,
     /// Set if the encoding is a guess.
     pub note: Option<Message>,
 }
 
 /// Reads UTF-8, UTF-16, the encoding that an XML declaration names, or else Windows-1252.
-pub fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Message> {
+/// The bytes in a comment never matter.
+pub fn decode(bytes: Vec<u8>) -> Result<Decoded, Message> {
+    let is_plain = !bytes.contains(&0) && str::from_utf8(&bytes).is_ok();
+    let Some(blanked) = (!is_plain).then(|| blank_comments(&bytes)).flatten() else {
+        return decode_whole(bytes);
+    };
+    match (decode_whole(bytes), decode_whole(blanked)) {
+        (Ok(whole), Ok(code)) => Ok(Decoded { note: whole.note.and(code.note), ..whole }),
+        // Should one of them be in a name after all, U+FFFD makes that an error.
+        (Err(_), Ok(code)) => {
+            let text = code.text.replace(char::from(BLANKED), "\u{fffd}");
+            Ok(Decoded { text, encoding: None, note: code.note })
+        }
+        (whole, Err(_)) => whole,
+    }
+}
+
+fn decode_whole(mut bytes: Vec<u8>) -> Result<Decoded, Message> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err(Place::default().says("the file is in UTF-32; save it as UTF-8"));
     }
@@ -58,14 +77,14 @@ pub fn decode(mut bytes: Vec<u8>) -> Result<Decoded, Message> {
             return Err(Place::default().after(&text[..at]).says(BINARY));
         }
         let encoding = Encoding { charset, byte_order_mark: true };
-        return Ok(Decoded { text, encoding, note: None });
+        return Ok(Decoded { text, encoding: Some(encoding), note: None });
     }
     if bytes.contains(&0) {
         return unmarked_utf16(bytes);
     }
     match String::from_utf8(bytes) {
         // libFAUDES always declares ISO-8859-1, and editors save its files again as UTF-8.
-        Ok(text) => Ok(Decoded { text, encoding: Encoding::default(), note: None }),
+        Ok(text) => Ok(Decoded { text, encoding: Some(Encoding::default()), note: None }),
         Err(error) => legacy(error.into_bytes()),
     }
 }
@@ -105,9 +124,11 @@ fn unmarked_utf16(bytes: Vec<u8>) -> Result<Decoded, Message> {
     let charset = if first > second { UTF_16BE } else { UTF_16LE };
     let mostly_ascii = first.max(second) * 8 >= bytes.len();
     match mostly_ascii.then(|| strictly(charset, bytes)) {
-        Some(Ok(text)) if !text.contains(is_binary) => {
-            Ok(Decoded { text, encoding: Encoding { charset, byte_order_mark: false }, note: None })
-        }
+        Some(Ok(text)) if !text.contains(is_binary) => Ok(Decoded {
+            text,
+            encoding: Some(Encoding { charset, byte_order_mark: false }),
+            note: None,
+        }),
         _ => Err(Place::default().says(BINARY)),
     }
 }
@@ -121,7 +142,11 @@ fn legacy(bytes: Vec<u8>) -> Result<Decoded, Message> {
     let place = Place::default().after(start);
     if let Some(charset) = declared(start) {
         let encoding = Encoding { charset, byte_order_mark: false };
-        return Ok(Decoded { text: strictly(charset, bytes)?, encoding, note: None });
+        return Ok(Decoded {
+            text: strictly(charset, bytes)?,
+            encoding: Some(encoding),
+            note: None,
+        });
     }
     // One name spelt in two encodings would be read as two.
     if bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
@@ -139,7 +164,7 @@ fn legacy(bytes: Vec<u8>) -> Result<Decoded, Message> {
          UTF-8",
     );
     let encoding = Encoding { charset: WINDOWS_1252, byte_order_mark: false };
-    Ok(Decoded { text, encoding, note: Some(note) })
+    Ok(Decoded { text, encoding: Some(encoding), note: Some(note) })
 }
 
 /// The encoding in `<?xml … encoding="…"?>`.

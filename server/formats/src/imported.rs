@@ -22,6 +22,8 @@ pub struct Imported {
     /// A sentence for each thing in the file that no verdict depends on and no model holds, such
     /// as colours. Converting the file loses it.
     pub losses: Vec<String>,
+    /// The states that the file's own tool would take as secret, and a note that says so.
+    pub likely_secret: Option<(Vec<StateId>, Message)>,
 }
 
 pub const MAX_STATES: u64 = 10_000_000;
@@ -60,6 +62,7 @@ pub struct Draft {
     pub name: String,
     pub initial: Vec<StateId>,
     pub marked: Vec<StateId>,
+    pub likely_secret: Option<(Vec<StateId>, Message)>,
     pub transitions: Vec<(Transition, Place)>,
     events: Vec<Event>,
     event_ids: FxHashMap<String, EventId>,
@@ -82,10 +85,21 @@ impl Draft {
             let first = &self.events[id.index()];
             return if first.observable == observable { Ok(id) } else { Err(first) };
         }
+        Ok(self.add(name, observable, at))
+    }
+
+    /// An event that is new.
+    pub fn add(&mut self, name: &str, observable: bool, at: Place) -> EventId {
         let id = EventId::new(self.events.len());
         self.event_ids.insert(name.into(), id);
         self.events.push(Event { name: name.into(), place: at, observable, controllable: None });
-        Ok(id)
+        id
+    }
+
+    pub fn ignore_probability(&mut self, place: Place) {
+        self.note("probability", || {
+            place.says("probabilities are ignored: opacity asks only what is possible")
+        });
     }
 
     /// Of two mentions that differ, the one that says uncontrollable counts.
@@ -178,6 +192,7 @@ impl Draft {
             state_places,
             event_places,
             transition_places: self.transitions,
+            likely_secret: self.likely_secret,
             notes: self.notes.into_iter().map(|(_, note)| note).collect(),
             losses: self.losses.iter().map(|what| format!("kso does not keep {what}.")).collect(),
         }

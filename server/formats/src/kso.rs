@@ -9,8 +9,7 @@ use crate::Written;
 use crate::losses::{Losses, alias, unused_events};
 use crate::message::cite;
 use crate::namer::Namer;
-
-const WIDTH: usize = 100;
+use crate::script::Script;
 
 /// Each of `checks` is what follows `check`, such as `weak 2`.
 pub fn write_kso(model: &NamedAutomaton, checks: &[String]) -> Written {
@@ -20,8 +19,9 @@ pub fn write_kso(model: &NamedAutomaton, checks: &[String]) -> Written {
         model,
         states: model.states.iter().map(|name| spell(name)).collect(),
         events: model.events.iter().map(|name| spell(name)).collect(),
-        block: Block { text: format!("automaton {} {{\n", title(name)) },
+        block: Script::default(),
     };
+    writer.block.open(&format!("automaton {}", title(name)));
     writer.state_lines(&mut losses);
     writer.event_lines();
     if model.automaton.transition_count() > 0 {
@@ -30,13 +30,14 @@ pub fn write_kso(model: &NamedAutomaton, checks: &[String]) -> Written {
     }
     if !checks.is_empty() {
         writer.block.paragraph();
-        writer.block.text.extend(checks.iter().flat_map(|check| ["  check ", check, "\n"]));
+        checks.iter().for_each(|check| writer.block.line(&format!("check {check}")));
     }
-    losses.with(writer.block.text + "}\n")
+    writer.block.close();
+    losses.with(writer.block.text)
 }
 
 /// Indices in a header would make a family.
-fn title(name: &str) -> Cow<'_, str> {
+pub fn title(name: &str) -> Cow<'_, str> {
     if name.ends_with(']') { kso_syntax::quote(name) } else { spell(name) }
 }
 
@@ -44,7 +45,7 @@ struct Writer<'a> {
     model: &'a NamedAutomaton,
     states: Vec<Cow<'a, str>>,
     events: Vec<Cow<'a, str>>,
-    block: Block,
+    block: Script,
 }
 
 impl Writer<'_> {
@@ -119,33 +120,6 @@ impl Writer<'_> {
                     &format!("-> {}", self.states[group[0].target.index()]),
                 );
             }
-        }
-    }
-}
-
-struct Block {
-    text: String,
-}
-
-impl Block {
-    fn paragraph(&mut self) {
-        if !self.text.ends_with("{\n") {
-            self.text.push('\n');
-        }
-    }
-
-    /// Repeated statements add up, so a long list becomes several. An empty one becomes none.
-    fn list<'a>(&mut self, before: &str, names: impl Iterator<Item = &'a str>, after: &str) {
-        let mut names = names.peekable();
-        while let Some(first) = names.next() {
-            let start = self.text.len();
-            self.text.extend(["  ", before, first]);
-            while let Some(name) = names
-                .next_if(|name| self.text.len() - start + 2 + name.len() + after.len() <= WIDTH)
-            {
-                self.text.extend([", ", name]);
-            }
-            self.text.extend([after, "\n"]);
         }
     }
 }

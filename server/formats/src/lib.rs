@@ -2,16 +2,21 @@
 //!
 //! A reader either understands all that bears on a verdict or refuses the file.
 
+mod comments;
 mod draw;
 mod encoding;
 mod faudes;
+mod foreign;
 mod fsm;
 mod imported;
 mod kso;
 mod losses;
 mod message;
 mod namer;
+mod recognize;
+mod script;
 mod view;
+mod xml;
 
 use kso_automata::NamedAutomaton;
 
@@ -20,13 +25,17 @@ pub use draw::{
 };
 pub use encoding::{Decoded, Encoding, decode};
 pub use faudes::read_gen;
+pub use foreign::{Foreign, Setting, Translation};
 pub use fsm::read_fsm;
 pub use imported::Imported;
 pub use kso::write_kso;
 pub use message::{Message, Place};
 pub use namer::Namer;
+pub use recognize::Syntax;
 pub use view::{View, Viewed, view};
+pub use xml::{is_xml_model, read_xml};
 
+/// What kso writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
     Kso,
@@ -36,20 +45,6 @@ pub enum Format {
     Gen,
     Dot,
     Tikz,
-}
-
-impl Format {
-    /// `extension` has no dot, and any letter case.
-    pub fn from_extension(extension: &str) -> Option<Self> {
-        match extension.to_ascii_lowercase().as_str() {
-            "kso" => Some(Self::Kso),
-            "fsm" => Some(Self::Fsm),
-            "gen" => Some(Self::Gen),
-            "dot" | "gv" => Some(Self::Dot),
-            "tikz" | "tex" => Some(Self::Tikz),
-            _ => None,
-        }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -29,6 +29,8 @@ pub enum Action {
     FindRepairs,
     KeepGoing,
     Cancel,
+    /// Makes a `.kso` file from that of another tool.
+    Import,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +51,34 @@ pub fn lenses(analysis: &Analysis, findings: &[Findings], style: LensStyle) -> V
         .flat_map(|blocks| runs(analysis, &blocks[0], findings));
     let mut lenses: Vec<_> = verdicts.chain(headers).chain(runs).take(MAX_LENSES).collect();
     lenses.sort_by_key(|lens| lens.line);
+    lenses
+}
+
+/// For a file of another tool, which has no checks.
+pub fn foreign_lenses(analysis: &Analysis) -> Vec<Lens> {
+    let lens = |line, title: &str, action| Lens {
+        line,
+        title: title.to_owned(),
+        action: Some((action, line)),
+    };
+    let drawn =
+        analysis.written_blocks().map(|blocks| &blocks[0]).filter(|it| it.blocked_by.is_none());
+    let mut lenses: Vec<_> = drawn
+        .take(MAX_LENSES)
+        .map(|block| {
+            let title = format!("draw {}", show(&analysis.statements(block).name()));
+            lens(analysis.title(block).line, &title, Action::ShowModel)
+        })
+        .collect();
+    lenses.sort_by_key(|lens| lens.line);
+    lenses.dedup_by_key(|lens| lens.line);
+    let mut errors = analysis.diagnostics.iter().filter(|it| it.is_error());
+    if let Some(last) =
+        analysis.blocks.last().filter(|_| errors.all(|it| it.code == "no-initial-state"))
+    {
+        let line = lenses.first().map_or(analysis.title(last).line, |first| first.line);
+        lenses.insert(0, lens(line, "verify opacity…", Action::Import));
+    }
     lenses
 }
 

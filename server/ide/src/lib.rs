@@ -18,7 +18,7 @@ mod tokens;
 pub use completion::{Completion, CompletionKind, Completions, completions, matches};
 pub use dimming::dimming;
 pub use hover::{Hover, hover};
-pub use lens::{Action, Lens, LensStyle, lenses};
+pub use lens::{Action, Lens, LensStyle, foreign_lenses, lenses};
 pub use moves::{follow_moves, imported_paths};
 pub use outline::{Item, ItemKind, folds, outline};
 pub use rename::{prepare_rename, rename};

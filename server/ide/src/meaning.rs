@@ -1,6 +1,6 @@
 //! What a name for a value means where it stands. It asks the text, so it works despite errors.
 
-use kso_model::{Analysis, Block};
+use kso_model::{Analysis, Block, Model};
 use kso_syntax::{BEYOND, Line, Name, Role, Span, split_indices};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,6 +33,14 @@ pub fn component<'a>(analysis: &'a Analysis, line: &Line, name: Name) -> Option<
         .titled(&value)
         .filter(|block| !analysis.statements(block).header().binders.is_empty());
     named.or_else(|| family.next()).map(|block| &analysis.blocks[block.siblings.start])
+}
+
+/// The component of a system that has this name, or the first of its family.
+pub fn part_named<'a>(system: &'a Model, line: &Line, name: Name) -> Option<&'a Model> {
+    let value = line.value(name);
+    let is_it =
+        |part: &&Model| part.name == value || kso_syntax::split_indices(&part.name).0 == value;
+    system.components().iter().map(|part| &**part).find(is_it)
 }
 
 /// The indices that can be used at `column`, innermost first, each with its line.

@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use kso_model::{Edit, Source};
+use kso_model::{Edit, Source, with_slashes};
 use kso_syntax::{Line, Span, Statement, in_quotes, split_lines, unquote};
 
 /// The files that `source` imports directly.
@@ -38,7 +38,8 @@ fn imports(source: &Source) -> impl Iterator<Item = (u32, Span, PathBuf)> {
     likely.filter_map(|(number, (text, _))| match Line::parse(text).statement() {
         Statement::Header(header) => {
             let span = header.from?.0;
-            Some((number, span, PathBuf::from(&*unquote(span.of(text)))))
+            let written = PathBuf::from(&*unquote(span.of(text)));
+            Some((number, span, with_slashes(&written).unwrap_or(written)))
         }
         _ => None,
     })

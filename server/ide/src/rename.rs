@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use kso_formats::Format;
+use kso_formats::Syntax;
 use kso_model::wording::code;
-use kso_model::{Analysis, Block, Edit, Location, Position, identity, readable_format};
+use kso_model::{Analysis, Block, Edit, Location, Position, identity};
 use kso_syntax::{
     Name, Role, Span, TokenKind, in_quotes, nfc, quote, split_indices, tokens, unquote,
 };
@@ -105,13 +105,14 @@ fn across_files<'a>(
 
 fn source_of(analysis: &Analysis, block: &Block) -> Option<PathBuf> {
     let written = analysis.statements(block).import_path()?;
+    let written = kso_model::with_slashes(&written).unwrap_or(written);
     let folder = analysis.path.as_deref().and_then(|path| path.parent());
     Some(identity(&folder.map_or_else(|| written.clone(), |folder| folder.join(&written))))
 }
 
 fn is_kso(analysis: &Analysis, block: &Block) -> bool {
     let path = analysis.statements(block).import_path();
-    path.is_some_and(|path| readable_format(&path) == Some(Format::Kso))
+    path.is_some_and(|path| Syntax::is_kso(&path))
 }
 
 /// Names the file, unless it is the one that the user is in.
@@ -136,7 +137,10 @@ impl Symbol<'_> {
     }
 
     fn is_imported(&self, analysis: &Analysis, block: &Block) -> bool {
-        let Some(written) = analysis.written(block) else { return false };
+        let Some(written) = analysis.written(block) else {
+            let is_event = self.kind == Kind::Event && self.is_event_of(analysis, block);
+            return is_event || matches!(self.kind, Kind::Value(Meaning::Enumerator));
+        };
         let has = |role| written.imported_names(role).into_iter().any(|name| self.stands_for(name));
         match self.kind {
             Kind::State => has(Role::State),

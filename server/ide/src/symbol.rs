@@ -3,7 +3,7 @@
 use kso_model::{Analysis, Block, Location, Names, Position};
 use kso_syntax::{Line, Name, Role, Span, split_indices};
 
-use crate::meaning::{Meaning, Meanings, component};
+use crate::meaning::{Meaning, Meanings, component, part_named};
 
 pub(super) struct Symbol<'a> {
     /// Without indices: all that differ only in those are one symbol.
@@ -239,13 +239,28 @@ pub fn definition(analysis: &Analysis, position: Position) -> Vec<Location> {
             && from.is_some_and(|path| path.0.touches(position.column))
     };
     if let Some(block) = analysis.block_at(position.line).filter(on_path) {
-        return analysis
-            .written(block)
-            .and_then(|written| written.import_location())
-            .into_iter()
-            .collect();
+        return analysis.import_location(block).into_iter().collect();
+    } else if let Some(location) = imported_definition(analysis, position) {
+        return vec![location];
     }
     Symbol::at(analysis, position).map(|symbol| symbol.definitions(analysis)).unwrap_or_default()
+}
+
+/// Of a component that has come with an imported system, or of its state.
+fn imported_definition(analysis: &Analysis, position: Position) -> Option<Location> {
+    let (line, block) = (analysis.tree.line(position.line)?, analysis.block_at(position.line)?);
+    let mut found = None;
+    line.for_each_name(|name, role| match role {
+        Role::Component if name.0.touches(position.column) => found = Some((name, None)),
+        Role::StateOf(owner) if name.0.touches(position.column) => {
+            found = Some((owner, Some(name)))
+        }
+        _ => {}
+    });
+    let (owner, state) = found?;
+    let part = analysis.imported_part(block, part_named(&block.model, line, owner)?)?;
+    let Some(state) = state.map(|state| line.value(state)) else { return Some(part.title()) };
+    part.definitions(Role::State, &[&state]).into_values().next()
 }
 
 pub fn references(analysis: &Analysis, position: Position, with_definition: bool) -> Vec<Location> {

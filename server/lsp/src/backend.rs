@@ -1,6 +1,7 @@
 //! The protocol's methods, each handed straight on.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
@@ -11,6 +12,9 @@ use crate::client::Abilities;
 use crate::publish;
 use crate::requests::{actions, editing, navigation, panel, rename, verdicts};
 use crate::server::Server;
+use crate::settings::Settings;
+
+const MODEL_FILES: &str = "**/*.{kso,fsm,gen,wmod,xmd,xml}";
 
 pub struct Backend(Arc<Server>);
 
@@ -61,6 +65,16 @@ impl Backend {
         panel::import(&self.0, params).await
     }
 
+    async fn pull_settings(&self) {
+        if self.0.client.can().configuration {
+            let section = json!({"items": [{"section": "kso"}]});
+            let answer = self.0.client.request("workspace/configuration", Some(section)).await;
+            if let Some(answer) = answer.ok().flatten().filter(|answer| answer[0].is_object()) {
+                self.0.configure(&answer[0]);
+            }
+        }
+    }
+
     /// A process that cannot be seen from here, as in a container, leaves the end of the input to tell.
     fn end_with(&self, process: u32) {
         let server = self.0.clone();
@@ -83,10 +97,8 @@ fn capabilities(can: Abilities) -> ServerCapabilities {
         supported: Some(true),
         change_notifications: Some(OneOf::Left(true)),
     };
-    let moved = [
-        ("**/*.{kso,fsm,gen}", FileOperationPatternKind::File),
-        ("**", FileOperationPatternKind::Folder),
-    ];
+    let moved =
+        [(MODEL_FILES, FileOperationPatternKind::File), ("**", FileOperationPatternKind::Folder)];
     let moved = moved.map(|(glob, kind)| FileOperationFilter {
         scheme: Some("file".to_owned()),
         pattern: FileOperationPattern {
@@ -138,9 +150,10 @@ fn capabilities(can: Abilities) -> ServerCapabilities {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let can = Abilities::of(&params.capabilities);
-        self.0.client.introduce(can);
-        self.0.configure(&params.initialization_options.unwrap_or_default());
+        let (can, options) =
+            (self.0.client.can(), params.initialization_options.unwrap_or_default());
+        self.0.configure(Settings::among(&options).unwrap_or(&Value::Null));
+        self.0.must_pull_settings.store(Settings::among(&options).is_none(), Relaxed);
         let folders = params
             .workspace_folders
             .map(|folders| folders.into_iter().map(|folder| folder.uri).collect());
@@ -157,9 +170,12 @@ impl LanguageServer for Backend {
     async fn initialized(&self, _: InitializedParams) {
         if self.0.client.can().file_watching {
             let method = "workspace/didChangeWatchedFiles";
-            let options = json!({"watchers": [{"globPattern": "**/*.{kso,fsm,gen}"}]});
+            let options = json!({"watchers": [{"globPattern": MODEL_FILES}]});
             let registrations = json!({"registrations": [{"id": method, "method": method, "registerOptions": options}]});
             drop(self.0.client.request("client/registerCapability", Some(registrations)));
+        }
+        if self.0.must_pull_settings.load(Relaxed) {
+            self.pull_settings().await;
         }
     }
 
@@ -170,9 +186,7 @@ impl LanguageServer for Backend {
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
         let document = self.0.open(params.text_document);
-        if document.is_kso {
-            tokio::spawn(publish::follow(self.0.clone(), document));
-        }
+        tokio::spawn(publish::follow(self.0.clone(), document));
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
@@ -196,19 +210,11 @@ impl LanguageServer for Backend {
         folders.extend(paths(&params.event.added));
     }
 
-    /// Some editors send the settings; others only say that they have changed.
+    /// Some editors send the settings, or those of another tool; others only say that some have changed.
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        if params.settings.as_object().is_some_and(|settings| !settings.is_empty()) {
-            self.0.configure(&params.settings);
-        } else if self.0.client.can().configuration {
-            let asked = self
-                .0
-                .client
-                .request("workspace/configuration", Some(json!({"items": [{"section": "kso"}]})));
-            if let Some(answer) = asked.await.ok().flatten().filter(|answer| answer[0].is_object())
-            {
-                self.0.configure(&answer[0]);
-            }
+        match Settings::among(&params.settings) {
+            Some(settings) => self.0.configure(settings),
+            None => self.pull_settings().await,
         }
     }
 

@@ -8,7 +8,6 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::Response;
-use tower_lsp::lsp_types::ClientCapabilities;
 
 use crate::encoding::Encoding;
 
@@ -23,13 +22,13 @@ pub struct Abilities {
     pub nested_symbols: bool,
     pub file_watching: bool,
     pub configuration: bool,
+    pub action_literals: bool,
     /// It handles kso's client commands and `kso/status`.
     pub panel: bool,
 }
 
 impl Abilities {
-    pub fn of(capabilities: &ClientCapabilities) -> Self {
-        let all = serde_json::to_value(capabilities).unwrap_or_default();
+    pub fn of(all: &Value) -> Self {
         let has = |path| all.pointer(path) == Some(&Value::Bool(true));
         let list = |path| {
             all.pointer(path)
@@ -50,6 +49,9 @@ impl Abilities {
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             file_watching: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             configuration: has("/workspace/configuration"),
+            action_literals: all
+                .pointer("/textDocument/codeAction/codeActionLiteralSupport")
+                .is_some_and(Value::is_object),
             panel: has("/experimental/ksoPanel"),
         }
     }

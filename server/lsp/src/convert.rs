@@ -12,7 +12,8 @@ use crate::revision::Snapshot;
 
 /// Without `..` in it, so that an editor knows the file again.
 pub fn file_uri(path: &Path) -> Option<Url> {
-    Url::parse(Url::from_file_path(path).ok()?.as_str()).ok()
+    let path = kso_model::without_parents(path);
+    Url::from_file_path(path).ok()
 }
 
 /// One version of a document, as one client sees it.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use kso_automata::{Cancel, Limits};
+use kso_formats::Syntax;
 use kso_model::{Findings, identity};
 use kso_schedule::{Pending, Pool, Scheduler, off_thread};
 use parking_lot::Mutex;
@@ -27,8 +28,8 @@ pub struct Document {
     pub uri: Url,
     /// Its path and its identity, if it is a file.
     pub file: Option<(PathBuf, PathBuf)>,
-    /// Other tools' files are open only to be imported.
-    pub is_kso: bool,
+    /// Other tools' files get their errors and their picture, and may be imported.
+    pub syntax: Syntax,
     pub text: Mutex<Text>,
     pub scheduler: Scheduler,
     pub closed: Cancel,
@@ -43,27 +44,32 @@ pub struct Document {
 impl Document {
     pub fn new(
         item: TextDocumentItem,
-        is_kso: bool,
+        syntax: Syntax,
         buffers: Arc<Buffers>,
         analyser: Arc<Analyser>,
         pool: Arc<Pool>,
     ) -> Self {
         let path = item.uri.to_file_path().ok().filter(|_| item.uri.scheme() == "file");
-        let (text, changes) = (Text::new(&item.text, is_kso), watch::Sender::new(()));
+        let (text, changes) =
+            (Text::new(&item.text, syntax == Syntax::Kso), watch::Sender::new(()));
         let news = changes.clone();
         Self {
             uri: item.uri,
             file: path.as_ref().map(|path| (path.clone(), identity(path))),
-            is_kso,
+            syntax,
             revision: Mutex::new(Revision::of(&text, item.version)),
             text: Mutex::new(text),
             scheduler: Scheduler::new(pool, move || news.send_replace(())),
             closed: Cancel::default(),
-            analyst: Arc::new(Analyst::new(path, buffers, analyser).into()),
+            analyst: Arc::new(Analyst::new(path, syntax, buffers, analyser).into()),
             history: Mutex::default(),
             changes,
             _trim: TrimOnDrop,
         }
+    }
+
+    pub fn is_kso(&self) -> bool {
+        self.syntax == Syntax::Kso
     }
 
     pub fn revision(&self) -> Arc<Revision> {

@@ -80,8 +80,10 @@ fn report(view: &View, findings: &[Findings]) -> Report {
     let mut found: Vec<_> = whole.chain(single).collect();
     let mut status = Status::of(analysis, findings);
     status.errors += found.len();
-    found.extend(leaks(analysis, findings));
-    found.extend(dimming(analysis));
+    if !view.snapshot.is_foreign {
+        found.extend(leaks(analysis, findings));
+        found.extend(dimming(analysis));
+    }
     let diagnostics: Vec<_> =
         analysis.diagnostics.iter().chain(&found).map(|d| view.diagnostic(d)).collect();
     Report { diagnostics: json!(diagnostics), status, version: Some(view.snapshot.version) }
@@ -136,7 +138,7 @@ impl Shown {
             let params =
                 json!({"uri": uri, "version": report.version, "diagnostics": report.diagnostics});
             client.notify("textDocument/publishDiagnostics", params);
-            if view.can.panel {
+            if view.can.panel && !view.snapshot.is_foreign {
                 let mut status = json!(report.status);
                 (status["uri"], status["version"]) = (json!(uri), json!(report.version));
                 client.notify("kso/status", status);

@@ -5,12 +5,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use kso_automata::{Cancel, Limits};
+use kso_formats::{Syntax, is_xml_model};
 use kso_mend::Repairs;
-use kso_model::{Additions, Analysis, Block, Surroundings};
+use kso_model::{Additions, Analysis, Block, Source, Surroundings};
 use kso_schedule::{Cache, Goal, internal_error};
 use kso_syntax::Tree;
 use kso_verify::Notion;
 use parking_lot::Mutex;
+use ropey::Rope;
 use rustc_hash::FxHashMap;
 use tokio::sync::{OnceCell, SetOnce};
 use tokio::time::Instant;
@@ -22,7 +24,7 @@ use crate::text::Text;
 /// An edit makes a new one, and so does a change to an imported file.
 pub struct Revision {
     pub version: i32,
-    tree: Result<Arc<Tree>, String>,
+    content: Result<Content, String>,
     line_end: &'static str,
     pub superseded: Cancel,
     /// Comes before the snapshot, and only for syntax errors in a large block.
@@ -30,7 +32,15 @@ pub struct Revision {
     pub snapshot: OnceCell<Arc<Snapshot>>,
 }
 
+#[derive(Clone)]
+enum Content {
+    Kso(Arc<Tree>),
+    Foreign(Rope),
+}
+
 pub struct Snapshot {
+    /// Whether it is of another tool's file, which has no checks.
+    pub is_foreign: bool,
     pub version: i32,
     pub line_end: &'static str,
     pub analysis: Analysis,
@@ -50,6 +60,7 @@ pub type Analyser = dyn Fn(&dyn Fn() -> Analysis) -> Analysis + Send + Sync;
 /// Analyses one revision after the other, and hands on what the next can use.
 pub struct Analyst {
     path: Option<PathBuf>,
+    syntax: Syntax,
     buffers: Arc<Buffers>,
     analyser: Arc<Analyser>,
     previous: Option<Arc<Snapshot>>,
@@ -60,7 +71,11 @@ impl Revision {
     pub fn of(text: &Text, version: i32) -> Arc<Self> {
         Arc::new(Self {
             version,
-            tree: text.tree().cloned().ok_or_else(|| text.trouble().unwrap_or_default()),
+            content: match (text.tree(), text.trouble()) {
+                (Some(tree), _) => Ok(Content::Kso(tree.clone())),
+                (None, None) => Ok(Content::Foreign(text.rope().clone())),
+                (None, Some(trouble)) => Err(trouble),
+            },
             line_end: text.line_end(),
             superseded: Cancel::default(),
             preview: SetOnce::new(),
@@ -82,8 +97,13 @@ impl Snapshot {
 }
 
 impl Analyst {
-    pub fn new(path: Option<PathBuf>, buffers: Arc<Buffers>, analyser: Arc<Analyser>) -> Self {
-        Self { path, buffers, analyser, previous: None, cache: Cache::default() }
+    pub fn new(
+        path: Option<PathBuf>,
+        syntax: Syntax,
+        buffers: Arc<Buffers>,
+        analyser: Arc<Analyser>,
+    ) -> Self {
+        Self { path, syntax, buffers, analyser, previous: None, cache: Cache::default() }
     }
 
     pub fn analyse(&mut self, revision: &Revision, limits: Limits) -> Arc<Snapshot> {
@@ -93,11 +113,16 @@ impl Analyst {
         let budget = &limits.budget().cancelled_by(&revision.superseded);
         let around = Surroundings { path, files, additions: &Additions::default(), budget };
         let analyse = |tree| Analysis::new(tree, around, earlier);
+        let (syntax, is_foreign) = (self.syntax, self.syntax != Syntax::Kso);
         let mut snapshot = |analysis: Analysis, failure| {
             Arc::new(Snapshot {
                 version: revision.version,
                 line_end: revision.line_end,
-                goals: goals(&analysis, previous.as_deref(), &mut self.cache),
+                is_foreign,
+                goals: match is_foreign {
+                    true => vec![None; analysis.blocks.len()],
+                    false => goals(&analysis, previous.as_deref(), &mut self.cache),
+                },
                 analysis,
                 failure,
                 superseded: revision.superseded.clone(),
@@ -105,8 +130,12 @@ impl Analyst {
                 repairs: Mutex::default(),
             })
         };
-        let attempt = revision.tree.clone().and_then(|tree| {
+        let attempt = revision.content.clone().and_then(|content| {
             let analysed = catch_unwind(AssertUnwindSafe(|| {
+                let tree = match content {
+                    Content::Kso(tree) => tree,
+                    Content::Foreign(text) => return foreign(&text, syntax, around),
+                };
                 if let Some(preview) = Analysis::preview(tree.clone(), around, earlier) {
                     let _ = revision.preview.set(snapshot(preview, None));
                 }
@@ -131,6 +160,17 @@ impl Analyst {
         tokio::task::spawn_blocking(move || drop(previous));
         snapshot
     }
+}
+
+/// An XML file that is about something else gets no word.
+fn foreign(text: &Rope, syntax: Syntax, around: Surroundings) -> Analysis {
+    let (path, text) = (around.path.unwrap_or("".as_ref()), text.to_string());
+    let is_named_as_model = path.extension().is_some_and(|it| !it.eq_ignore_ascii_case("xml"))
+        && Syntax::of_extension(path) == Ok(Some(syntax));
+    if syntax == Syntax::Xml && !is_named_as_model && !is_xml_model(&text) {
+        return Analysis::new(Arc::new(Tree::parse("")), around, None);
+    }
+    Analysis::of_file(&Arc::new(Source::new(path.to_owned(), text)), syntax, around)
 }
 
 fn goals(analysis: &Analysis, previous: Option<&Snapshot>, cache: &mut Cache) -> Vec<Option<Goal>> {

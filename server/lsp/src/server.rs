@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use dashmap::DashMap;
 use kso_automata::Cancel;
-use kso_formats::Format;
-use kso_model::{Additions, Analysis, Source, Surroundings, readable_format};
+use kso_formats::Syntax;
+use kso_model::{Additions, Analysis, Source, Surroundings};
 use kso_schedule::{Pool, Verifier};
 use parking_lot::Mutex;
 use serde_json::{Value, json};
@@ -32,6 +33,8 @@ pub struct Server {
     pool: Arc<Pool>,
     pub folders: Mutex<Vec<PathBuf>>,
     settings: Mutex<Settings>,
+    /// The client has sent none with `initialize`.
+    pub must_pull_settings: AtomicBool,
     pub quit: Notify,
 }
 
@@ -62,6 +65,7 @@ impl Server {
             pool: Arc::new(pool),
             folders: Mutex::default(),
             settings: Mutex::default(),
+            must_pull_settings: AtomicBool::new(false),
             quit: Notify::new(),
         }
     }
@@ -71,36 +75,36 @@ impl Server {
     }
 
     /// For a file that is not open, or only to be read.
-    pub fn analyse(&self, source: &Arc<Source>, format: Format, cancel: &Cancel) -> Analysis {
+    pub fn analyse(&self, source: &Arc<Source>, syntax: Syntax, cancel: &Cancel) -> Analysis {
         let budget = &self.settings().limits.budget().cancelled_by(cancel);
         let (path, files) = (Some(&*source.path), &*self.buffers);
         Analysis::of_file(
             source,
-            format,
+            syntax,
             Surroundings { path, files, additions: &Additions::default(), budget },
         )
     }
 
-    /// An open `.kso` document.
     pub fn document(&self, uri: &Url) -> Option<Arc<Document>> {
-        self.documents.get(uri).map(|document| document.clone()).filter(|document| document.is_kso)
+        self.documents.get(uri).map(|document| document.clone())
     }
 
+    /// The open `.kso` documents.
     pub fn documents(&self) -> Vec<Arc<Document>> {
-        self.documents
-            .iter()
-            .map(|document| document.clone())
-            .filter(|document| document.is_kso)
-            .collect()
+        self.documents.iter().map(|it| it.clone()).filter(|it| it.is_kso()).collect()
     }
 
     pub fn open(&self, item: TextDocumentItem) -> Arc<Document> {
         info!(uri = %item.uri, bytes = item.text.len(), "opened");
-        let is_foreign =
-            matches!(readable_format(item.uri.path().as_ref()), Some(Format::Fsm | Format::Gen));
-        let is_kso = !is_foreign && !item.language_id.starts_with("kso-");
+        let syntax = match (Syntax::of_extension(item.uri.path().as_ref()), &*item.language_id) {
+            (Ok(Some(syntax @ (Syntax::Fsm | Syntax::Gen))), _) => syntax,
+            (Ok(Some(Syntax::Xml)), _) | (_, "xml" | "kso-xml") => Syntax::Xml,
+            (_, "kso-fsm") => Syntax::Fsm,
+            (_, "kso-gen") => Syntax::Gen,
+            _ => Syntax::Kso,
+        };
         let (buffers, analyser) = (self.buffers.clone(), self.analyser.clone());
-        let document = Arc::new(Document::new(item, is_kso, buffers, analyser, self.pool.clone()));
+        let document = Arc::new(Document::new(item, syntax, buffers, analyser, self.pool.clone()));
         if let Some(replaced) = self.documents.insert(document.uri.clone(), document.clone()) {
             replaced.close();
         }
@@ -147,11 +151,9 @@ impl Server {
             self.buffers.remove(identity);
             self.revise_importers(None);
         }
-        if document.is_kso {
-            self.client
-                .notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
-            self.watches.update(uri, Vec::new());
-        }
+        self.client
+            .notify("textDocument/publishDiagnostics", json!({"uri": uri, "diagnostics": []}));
+        self.watches.update(uri, Vec::new());
     }
 
     pub fn close_all(&self) {
@@ -174,7 +176,8 @@ impl Server {
 
     /// Generously: a revision whose imports read the same costs no search and publishes nothing.
     fn revise_importers(&self, except: Option<&Url>) {
-        for document in self.documents().iter().filter(|document| Some(&document.uri) != except) {
+        let all: Vec<_> = self.documents.iter().map(|document| document.clone()).collect();
+        for document in all.iter().filter(|document| Some(&document.uri) != except) {
             let revision = document.revision();
             if revision
                 .snapshot

@@ -26,6 +26,12 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// kso's own among what a client sends: those under `kso`, or bare ones.
+    pub fn among(sent: &Value) -> Option<&Value> {
+        let names = ["timeoutSeconds", "memoryLimitMiB", "runLenses", "logLevel"];
+        sent.get("kso").or(names.iter().any(|name| sent.get(name).is_some()).then_some(sent))
+    }
+
     /// A missing setting gets its default. So does a bad one, and its name is returned.
     pub fn read(value: &Value) -> (Self, Vec<&'static str>) {
         let value = value.get("kso").unwrap_or(value);

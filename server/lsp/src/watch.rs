@@ -3,8 +3,11 @@
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use kso_model::identity;
+use notify::event::ModifyKind;
 use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use parking_lot::Mutex;
 use tokio::sync::Notify;
@@ -15,6 +18,8 @@ pub struct Watches {
     state: Mutex<State>,
     /// The files and the folders on the way to them; shared with the watcher's thread.
     paths: Arc<Mutex<BTreeSet<PathBuf>>>,
+    /// A watch ends with its folder, even if another of that name has come since.
+    may_have_ended: Arc<AtomicBool>,
     pub changed: Arc<Notify>,
 }
 
@@ -46,7 +51,8 @@ impl Watches {
         let folders: BTreeSet<PathBuf> =
             files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
         *self.paths.lock() = files.into_iter().chain(folders.iter().cloned()).collect();
-        if folders == state.folders {
+        let renews = self.may_have_ended.swap(false, SeqCst);
+        if folders == state.folders && !renews {
             return false;
         }
         if state.watcher.is_none() {
@@ -55,20 +61,26 @@ impl Watches {
         // Where watching fails, the editor's watcher and the check before each lens remain.
         let before = std::mem::replace(&mut state.folders, folders.clone());
         let Some(watcher) = &mut state.watcher else { return false };
-        for folder in before.difference(&folders) {
+        for folder in before.iter().filter(|it| renews || !folders.contains(*it)) {
             let _ = watcher.unwatch(folder);
         }
-        let added = folders.difference(&before);
+        let added = folders.iter().filter(|it| renews || !before.contains(*it));
         added.filter(|folder| watcher.watch(folder, RecursiveMode::NonRecursive).is_ok()).count()
             > 0
     }
 
     fn start(&self) -> Option<RecommendedWatcher> {
         let (paths, signal) = (self.paths.clone(), self.changed.clone());
+        let may_have_ended = self.may_have_ended.clone();
         let watcher = notify::recommended_watcher(move |event: notify::Result<Event>| {
             let matters = |event: Event| {
                 let is_ours = event.need_rescan()
                     || event.paths.iter().any(|path| paths.lock().contains(path));
+                let is_gone = matches!(
+                    event.kind,
+                    EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_))
+                );
+                may_have_ended.fetch_or(is_ours && is_gone || event.need_rescan(), SeqCst);
                 is_ours && !matches!(event.kind, EventKind::Access(_))
             };
             if event.map_or(true, matters) {

@@ -62,6 +62,10 @@ fn starts(leak: &Leak, judge: &Judge) -> Result<Vec<Start>, Stop> {
     let (model, run) = (&leak.block.model, &leak.witness.run);
     let flat = model.flat(judge.budget())?;
     let parts = model.parts();
+    let is_imported: Vec<_> = parts
+        .iter()
+        .map(|(own, _)| leak.analysis.imported_part(leak.block, own).is_some())
+        .collect();
     let hidden = flat.automaton.events().filter(|&event| model.label(event).is_none());
     let hidden: Vec<_> = hidden.collect();
     let (mut estimator, mut meter) = (Estimator::new(flat.automaton), judge.budget().meter());
@@ -76,8 +80,8 @@ fn starts(leak: &Leak, judge: &Judge) -> Result<Vec<Start>, Stop> {
                 for (part, ((own, machine), source)) in
                     parts.iter().zip(flat.tuple(state)).enumerate()
                 {
-                    // The new line would be one of all members, or for all values.
-                    if own.is_member() || own.is_compound() {
+                    // The new line would be one of all members, for all values, or in another file.
+                    if own.is_member() || own.is_compound() || is_imported[part] {
                         continue;
                     }
                     let event = own.events.find(&model.events[event.index()]).map(EventId::new);

@@ -3,41 +3,43 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use kso_formats::{Format, read_fsm, read_gen};
-use kso_syntax::{Outline, Tree, nearest};
+use kso_formats::{Foreign, Syntax};
+use kso_syntax::{Outline, Tree};
 use rustc_hash::FxHashMap;
 
 use crate::expand::Allowance;
-use crate::logic::shared_among;
-use crate::lower::{self, Additions, Globals};
-use crate::model::{Content, Failure, Health, Import, Loaded};
-use crate::wording::code;
-use crate::{Diagnostic, Files, Location, Source, Statements, Unreadable, identity};
+use crate::foreign::{self, Dependencies};
+use crate::library::Text;
+use crate::model::{Content, Failure, Import, Loaded};
+use crate::{Files, Source, Statements, Unreadable, identity};
 
 /// How many files one chain of imports may pass through.
 pub const MAX_IMPORT_DEPTH: usize = 32;
 
-/// A file's path, and for a `.kso` file the automaton wanted from it.
+/// A file's path, and the automaton wanted from it. `None` stands for all, as a system.
 type Key = (PathBuf, Option<String>);
-type Parsed = (Arc<Tree>, Arc<Outline>);
 pub(crate) type Imports = FxHashMap<Key, Arc<Loaded>>;
-
-/// The format that a path's extension names, if kso reads it.
-pub fn readable_format(path: &Path) -> Option<Format> {
-    let format = Format::from_extension(path.extension()?.to_str()?)?;
-    matches!(format, Format::Kso | Format::Fsm | Format::Gen).then_some(format)
-}
 
 pub(crate) struct Importer<'a> {
     files: &'a dyn Files,
     previous: Option<&'a Imports>,
-    trees: FxHashMap<PathBuf, (Arc<Source>, Parsed)>,
+    /// Many blocks may import from one file.
+    texts: FxHashMap<PathBuf, (Text, Dependencies)>,
     pub imports: Imports,
+}
+
+/// One import on its way.
+struct Request<'a> {
+    wanted: Option<&'a str>,
+    /// The files that lead here. All along it the automaton has one name, so a file that comes
+    /// twice is a cycle.
+    chain: Vec<PathBuf>,
+    allowance: &'a mut Allowance,
 }
 
 impl<'a> Importer<'a> {
     pub fn new(files: &'a dyn Files, previous: Option<&'a Imports>) -> Self {
-        Self { files, previous, trees: FxHashMap::default(), imports: Imports::default() }
+        Self { files, previous, texts: FxHashMap::default(), imports: Imports::default() }
     }
 
     /// The import that `block`, a block of the file `importer`, asks for.
@@ -56,159 +58,120 @@ impl<'a> Importer<'a> {
                 return Some(Arc::new(Loaded { result: Err(cause.into()), files: Vec::new() }));
             }
         };
-        let name = block.name();
-        let wanted = (readable_format(&path) == Some(Format::Kso)).then(|| name.clone());
-        let key = (path, wanted);
+        let name = (!block.header().is_system).then(|| block.name());
+        // Such a file has one automaton, whatever a block calls it.
+        let is_lone = matches!(Syntax::of_extension(&path), Ok(Some(Syntax::Fsm | Syntax::Gen)));
+        let key =
+            (path, name.as_ref().map(|name| if is_lone { String::new() } else { name.clone() }));
         if let Some(loaded) = self.imports.get(&key) {
             return Some(loaded.clone());
         }
         let known = self.previous.and_then(|imports| imports.get(&key));
         let loaded =
             known.filter(|known| known.is_current(self.files)).cloned().unwrap_or_else(|| {
-                self.load(
-                    &key.0,
-                    &name,
-                    &mut importer.map(identity).into_iter().collect(),
-                    allowance,
-                )
+                let chain = importer.map(identity).into_iter().collect();
+                self.load(&key.0, &mut Request { wanted: name.as_deref(), chain, allowance })
             });
         self.imports.insert(key, loaded.clone());
         Some(loaded)
     }
 
-    /// `chain` holds the files that lead here. All along it the automaton has one name, so a file
-    /// that comes twice is a cycle.
-    fn load(
-        &mut self,
-        path: &Path,
-        name: &str,
-        chain: &mut Vec<PathBuf>,
-        allowance: &mut Allowance,
-    ) -> Arc<Loaded> {
+    fn load(&mut self, path: &Path, request: &mut Request) -> Arc<Loaded> {
         let mut files = Vec::new();
-        let result = self.read(path, name, chain, &mut files, allowance);
+        let result = self.read(path, request, &mut files);
         Arc::new(Loaded { result, files })
     }
 
     fn read(
         &mut self,
         path: &Path,
-        name: &str,
-        chain: &mut Vec<PathBuf>,
-        files: &mut Vec<(PathBuf, Result<Arc<Source>, Unreadable>)>,
-        allowance: &mut Allowance,
+        request: &mut Request,
+        files: &mut Dependencies,
     ) -> Result<Import, Failure> {
-        let Some(format) = readable_format(path) else {
+        let Some(syntax) = Syntax::of_extension(path)? else {
             let folder = if path.is_dir() { "it is not a regular file; " } else { "" };
-            return Err(format!("{folder}only .fsm, .gen and .kso files can be imported").into());
+            return Err(format!(
+                "{folder}only .kso, .fsm, .gen, .wmod, .xmd and .xml files can be imported"
+            )
+            .into());
         };
-        let read = self.files.read(path);
-        files.push((path.to_owned(), read.clone()));
-        let source = read.map_err(|Unreadable { cause, place }| match place {
-            Some((line, _)) => format!("line {}: {cause}", line + 1),
-            None => cause,
-        })?;
-        if format != Format::Kso {
-            return read_foreign(&source, format);
-        }
-        if chain.contains(&identity(path)) {
+        let source =
+            self.source(path, files).map_err(|Unreadable { cause, place }| match place {
+                Some((line, _)) => format!("line {}: {cause}", line + 1),
+                None => cause,
+            })?;
+        let known = self.texts.get(&source.path).filter(|(it, _)| Arc::ptr_eq(&it.source, &source));
+        let (text, others) = match known {
+            Some(known) => known.clone(),
+            None if syntax == Syntax::Kso => {
+                let tree = Arc::new(Tree::parse(&source.text));
+                let outline = Arc::new(Outline::of(&tree));
+                (Text { source: source.clone(), tree, outline, origin: None }, Vec::new())
+            }
+            None => {
+                let (read, others) = foreign::read(&source, syntax, self.files);
+                match read.inspect_err(|_| files.extend(others.iter().cloned()))? {
+                    Foreign::Automaton(imported) if request.wanted.is_some() => {
+                        return Ok(Import { source, content: Content::Foreign(imported) });
+                    }
+                    read => (Text::translated(&source, read), others),
+                }
+            }
+        };
+        files.extend(others.iter().cloned());
+        self.texts.insert(source.path.clone(), (text.clone(), others));
+        let library = match request.wanted {
+            None if syntax == Syntax::Kso => {
+                let why = "the automata of a .kso file are imported one by one, each with `automaton Name from`";
+                return Err(why.to_owned().into());
+            }
+            None => text.all_automata(request.allowance)?,
+            Some(name) => {
+                let lines = text.find(name)?;
+                let inner =
+                    self.follow(&text, Statements::new(&text.tree, lines), request, files)?;
+                text.automaton(lines, name, inner, request.allowance)?
+            }
+        };
+        Ok(Import { source, content: Content::Automata(Box::new(library)) })
+    }
+
+    /// A path that was written on Windows has backslashes, which elsewhere may be part of a name.
+    fn source(&self, path: &Path, files: &mut Dependencies) -> Result<Arc<Source>, Unreadable> {
+        let mut read = |path: &Path| {
+            let read = self.files.read(path);
+            files.push((path.to_owned(), read.clone()));
+            read
+        };
+        read(path).or_else(|unreadable| match crate::with_slashes(path) {
+            Some(other) if !path.exists() => read(&other),
+            _ => Err(unreadable),
+        })
+    }
+
+    /// What a block of an imported file imports in turn.
+    fn follow(
+        &mut self,
+        text: &Text,
+        block: Statements,
+        request: &mut Request,
+        files: &mut Dependencies,
+    ) -> Result<Option<Arc<Loaded>>, Failure> {
+        let path = &text.source.path;
+        if request.chain.contains(&identity(path)) {
             return Err("the imports form a cycle".to_owned().into());
         }
-        if chain.len() > MAX_IMPORT_DEPTH {
+        if request.chain.len() > MAX_IMPORT_DEPTH {
             return Err(format!("imports nest more than {MAX_IMPORT_DEPTH} files deep").into());
         }
-        chain.push(identity(path));
-
-        let (tree, outline) = self.parse(&source);
-        let automata = outline.blocks.iter().map(|lines| (lines, Statements::new(&tree, lines)));
-        let automata: Vec<_> = automata.filter(|(_, block)| !block.header().is_system).collect();
-        let mut matching = automata.iter().filter(|(_, block)| block.name() == name);
-        let Some(&(lines, block)) = matching.next() else {
-            let names: Vec<_> = automata.iter().map(|(_, block)| block.name()).collect();
-            let meant = nearest(name, names.iter().map(String::as_str));
-            let hint = meant.or(names.first().map(String::as_str).filter(|_| names.len() == 1));
-            let hint = hint.map(|name| format!("; did you mean {}?", code(name)));
-            return Err(
-                format!("it has no automaton {}{}", code(name), hint.unwrap_or_default()).into()
-            );
-        };
-        let failure = |cause: &str, Location { line, span, .. }| Failure {
-            cause: cause.to_owned(),
-            location: Some(Location { file: Some(source.clone()), line, span }),
-        };
-        if matching.next().is_some() {
-            return Err(failure("two automata have this name", block.title()));
+        request.chain.push(identity(path));
+        let Some(inner) = block.import_path() else { return Ok(None) };
+        let inner = self.load(&path.parent().unwrap_or(path).join(inner), request);
+        files.extend(inner.files.iter().cloned());
+        match &inner.result {
+            Err(failure) if failure.location.is_some() => Err(failure.clone()),
+            Err(failure) => Err(text.failure(&failure.cause, block.title())),
+            Ok(_) => Ok(Some(inner)),
         }
-        if !lines.closed || lines.spills {
-            return Err(failure("this block's `}` is missing or misplaced", block.title()));
-        }
-
-        if !block.header().binders.is_empty() {
-            return Err(failure(
-                "a family cannot be imported, only one automaton for each member",
-                block.title(),
-            ));
-        }
-
-        let folder = path.parent().unwrap_or(path);
-        let inner =
-            block.import_path().map(|inner| self.load(&folder.join(inner), name, chain, allowance));
-        files.extend(inner.iter().flat_map(|inner| inner.files.iter().cloned()));
-        if let Some(Err(inner)) = inner.as_ref().map(|inner| &inner.result) {
-            let own = failure(&inner.cause, block.title());
-            return Err(if inner.location.is_some() { inner.clone() } else { own });
-        }
-        let (globals, additions) =
-            (Globals::new(&tree, &outline.globals, &[], allowance), Additions::default());
-        let lower = |context: lower::Context| lower::automaton(context, inner.as_ref());
-        let model =
-            lower::members(block, &globals, &additions, None, allowance, lower).swap_remove(0);
-        if model.health != Health::Sound {
-            let own = model.remarks.diagnostics.errors().first().cloned();
-            let own = own.map(|error| error.renumbered(|at| lines.statements[at as usize]));
-            let error = own
-                .or_else(|| globals.diagnostics.errors().first().cloned())
-                .map(Diagnostic::completed);
-            return Err(error.map_or_else(
-                || failure("it has an error", block.title()),
-                |it| failure(&it.message, it.location),
-            ));
-        }
-        if let Some(place) = shared_among(model.space.places_of(0)).first() {
-            let cause = format!(
-                "it uses the shared variable {}, which stays in its own file",
-                code(&place.variable.name)
-            );
-            return Err(failure(&cause, block.title()));
-        }
-        let lines = lines.statements.clone();
-        Ok(Import { source, content: Content::Block { tree, lines, model } })
-    }
-
-    /// Many blocks may import from one file.
-    fn parse(&mut self, source: &Arc<Source>) -> Parsed {
-        if let Some((known, parsed)) = self.trees.get(&source.path)
-            && Arc::ptr_eq(known, source)
-        {
-            return parsed.clone();
-        }
-        let tree = Tree::parse(&source.text);
-        let outline = Arc::new(Outline::of(&tree));
-        let parsed = (Arc::new(tree), outline);
-        self.trees.insert(source.path.clone(), (source.clone(), parsed.clone()));
-        parsed
-    }
-}
-
-pub(crate) fn read_foreign(source: &Arc<Source>, format: Format) -> Result<Import, Failure> {
-    let read = if format == Format::Fsm { read_fsm } else { read_gen };
-    match read(&source.text) {
-        Ok(imported) => {
-            Ok(Import { source: source.clone(), content: Content::Foreign(Box::new(imported)) })
-        }
-        Err(error) => Err(Failure {
-            cause: error.text,
-            location: Some(Location::in_file(source, error.place)),
-        }),
     }
 }

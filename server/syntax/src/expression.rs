@@ -113,6 +113,8 @@ pub enum Quantifier {
 /// `low..high`, or one number.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Range {
+    /// As a name's index it may have a name itself, for the later ones: `link[i in 1..N][i..N]`.
+    pub index: Option<Name>,
     pub low: Expression,
     pub high: Option<Expression>,
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
-import { isModel } from '../client';
+import { isImportable } from '../client';
 import { editorsOf, startOfLine } from '../editors';
 import type { Place } from '../protocol';
 import type { Reports } from '../reports';
@@ -56,7 +56,7 @@ export class Panel {
       (message) => void view.webview.postMessage(message),
     );
     const followCursor = (editor: vscode.TextEditor | undefined) => {
-      if (editor && editor === vscode.window.activeTextEditor && isModel(editor.document)) presenter.onCursor(editor);
+      if (editor && editor === vscode.window.activeTextEditor && isImportable(editor.document)) presenter.onCursor(editor);
     };
     const subscriptions = vscode.Disposable.from(
       presenter,

@@ -2,7 +2,7 @@ import { readFile, realpath, stat } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { openDocument } from '../client';
-import { importedPaths } from '../scan';
+import { importedPaths, instantiatedPaths } from '../scan';
 
 /**
  * The files that a model's verdicts depend on: itself, its imports and theirs, and where links lead.
@@ -21,9 +21,11 @@ export async function inputsOf(file: vscode.Uri, maxBytes: number): Promise<Set<
     const found = await stat(real).catch(() => undefined);
     bytes += found?.size ?? 0;
     if (bytes > maxBytes) return undefined;
-    if (!found?.isFile() || !/\.kso$/i.test(path)) continue;
+    if (!found?.isFile() || !/\.(kso|wmod|xml)$/i.test(path)) continue;
     const text = openDocument(vscode.Uri.file(path))?.getText() ?? (await readFile(real, 'utf8').catch(() => ''));
-    for (const imported of importedPaths(text)) {
+    const written = /\.kso$/i.test(path) ? importedPaths(text) : instantiatedPaths(text);
+    // Backslashes may stand for slashes.
+    for (const imported of written.flatMap((each) => [each, each.replaceAll('\\', '/')])) {
       for (const from of [path, real]) paths.add(normal(resolve(dirname(from), imported)));
     }
   }

@@ -140,7 +140,7 @@ impl Report for Json {
         self.results.push(CheckResult {
             file: input.source.path.display().to_string(),
             model: block.model.name.clone(),
-            line: block.line_of(check) + 1,
+            line: input.analysis.line_number(block, check),
             property,
             k: RawValue::from_string(k.to_owned())?,
             of: check.of.as_deref().map(str::to_owned),

@@ -1,6 +1,7 @@
 //! The formats of `kso check`.
 
 mod json;
+mod rules;
 mod sarif;
 mod story;
 mod text;

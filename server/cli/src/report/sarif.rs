@@ -6,10 +6,12 @@ use std::path::Path;
 
 use kso_explain::leak;
 use kso_model::wording::show;
+use kso_model::{identity, without_parents};
 use kso_verify::Verdict;
 use serde_json::{Value, json};
 use url::Url;
 
+use super::rules::Rule;
 use super::{Report, print_json};
 use crate::problem::{Place, Problem};
 use crate::search::Checked;
@@ -66,7 +68,7 @@ impl Report for Sarif {
     }
 
     fn finish(&mut self) -> io::Result<()> {
-        let rules: Vec<_> = self.rules.iter().map(|id| json!({"id": id})).collect();
+        let rules: Vec<_> = self.rules.iter().copied().map(rule).collect();
         print_json(&json!({
             "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
             "version": "2.1.0",
@@ -79,25 +81,45 @@ impl Report for Sarif {
     }
 }
 
-/// In SARIF, square brackets make a link and braces a placeholder.
+fn rule(id: &'static str) -> Value {
+    let Rule { title, meaning, advice } = Rule::of(id);
+    json!({
+        "id": id,
+        "shortDescription": {"text": title},
+        "fullDescription": {"text": meaning},
+        "help": {"text": format!("{meaning} {advice}")},
+    })
+}
+
+/// In SARIF, braces make a placeholder and `[text](target)` a link. Only within a link can a bracket be escaped.
 fn message(text: &str) -> Value {
-    json!({"text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")})
+    json!({"text": text.replace("](", "] (").replace('{', "{{").replace('}', "}}")})
 }
 
 fn location(place: &Place) -> Value {
     json!({"physicalLocation": {
         "artifactLocation": {"uri": uri(Path::new(&place.file))},
-        "region": {"startLine": place.line, "startColumn": place.column},
+        "region": {
+            "startLine": place.line, "startColumn": place.column,
+            "endLine": place.line, "endColumn": place.end_column.max(place.column),
+        },
     }})
 }
 
-/// A relative path stays relative, which is how code scanning finds the file in its repository.
+/// A relative path stays relative, which is how code scanning finds the file in its repository,
+/// unless it leaves the folder: a URI may have no `..`.
 fn uri(path: &Path) -> String {
+    let mut path = without_parents(path);
+    if path.starts_with("..") {
+        let folder = identity(Path::new("."));
+        let whole = without_parents(&folder.join(&path));
+        path = whole.strip_prefix(&folder).unwrap_or(&whole).to_owned();
+    }
     let escape = |text: &str| text.replace('[', "%5B").replace(']', "%5D").replace('|', "%7C");
-    if let Ok(url) = Url::from_file_path(path) {
+    if let Ok(url) = Url::from_file_path(&path) {
         return escape(url.as_str());
     }
-    let segments = path.iter().filter(|segment| *segment != ".").map(|segment| {
+    let segments = path.iter().map(|segment| {
         url::form_urlencoded::byte_serialize(segment.as_encoded_bytes())
             .collect::<String>()
             .replace('+', "%20")

@@ -58,7 +58,7 @@ pub fn headline(checked: &Checked) -> String {
         }
     };
     let (style, file) = (colour.on_default().bold(), input.source.path.display());
-    let (name, line) = (show(&block.model.name), block.line_of(check) + 1);
+    let (name, line) = (show(&block.model.name), input.analysis.line_number(block, check));
     format!("{style}{sign}{style:#} {BOLD}{name}{BOLD:#} {claim}  {DIM}{file}:{line}{DIM:#}")
 }
 

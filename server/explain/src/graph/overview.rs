@@ -60,11 +60,9 @@ pub fn overview(analysis: &Analysis, block: &Block) -> Result<Graph, String> {
         (tied.len() > usize::from(!was_within)).then_some(Link { members: tied, caption, hidden })
     });
     let links: Vec<_> = links.take(MOST_LINKS).collect();
+    let parts = analysis.parts(block);
     let headers = members.iter().filter_map(|Member { number, .. }| {
-        Some((
-            format!("c{number}"),
-            analysis.title(analysis.block_named(&automata.get(*number)?.name)?),
-        ))
+        Some((format!("c{number}"), parts.get(*number)?.title()))
     });
     let note = (!notes.is_empty()).then(|| notes.join(" "));
     Ok(Graph { dot: write_network(&members, &links), note, places: headers.collect() })

@@ -11,10 +11,10 @@ pub struct Field<'a> {
     pub place: Place,
 }
 
-/// The `c|uc` and `o|uo` columns.
+/// The `c|uc` and `o|uo` columns. VEiP has only the second.
 #[derive(Clone, Copy)]
 pub struct Flags<'a> {
-    pub control: Field<'a>,
+    pub control: Option<Field<'a>>,
     pub observation: Field<'a>,
 }
 
@@ -32,10 +32,8 @@ pub enum Line<'a> {
     },
     /// The keyword after which UMDES lists events that no transition uses.
     Events,
-    Event {
-        name: Field<'a>,
-        flags: Flags<'a>,
-    },
+    /// In that list, an event with its `c|uc`. Elsewhere, VEiP's transition with its target.
+    Short([Field<'a>; 3]),
     Unknown {
         fields: usize,
     },
@@ -58,6 +56,10 @@ impl<'a> Field<'a> {
 
     pub fn is(self, word: &str) -> bool {
         self.text.eq_ignore_ascii_case(word)
+    }
+
+    pub fn is_control(self) -> bool {
+        self.is("c") || self.is("uc")
     }
 
     /// Names may hold spaces where tabs divide the fields, and inside brackets anywhere.
@@ -92,24 +94,30 @@ impl<'a> Field<'a> {
 }
 
 fn recognize<'a>(fields: &[Field<'a>]) -> Option<Line<'a>> {
-    let is_control = |field: Field| field.is("c") || field.is("uc");
     match *fields {
         [keyword] if keyword.is("events") => Some(Line::Events),
-        [name, control, observation] if is_control(control) && !name.text.contains(is_blank) => {
-            Some(Line::Event { name, flags: Flags { control, observation } })
+        [name, control, observation] if control.is_control() && !name.text.contains(is_blank) => {
+            Some(Line::Short([name, control, observation]))
+        }
+        [event, target, observation] if observation.is("o") || observation.is("uo") => {
+            // Where tabs and spaces both divide the fields, the target has swallowed a `c`.
+            let last = target.text.rsplit(is_blank).next().filter(|last| *last != target.text);
+            let is_two = last.is_some_and(|text| Field { text, ..target }.is_control());
+            (!is_two && !(target.is_control() && event.text.contains(is_blank)))
+                .then_some(Line::Short([event, target, observation]))
         }
         [name, marked, count] if marked.is("0") || marked.is("1") => Some(Line::State {
             name,
             marked: marked.is("1"),
             transitions: count.text.parse().ok()?,
         }),
-        [event, target, control, observation, ref rest @ ..] if is_control(control) => {
+        [event, target, control, observation, ref rest @ ..] if control.is_control() => {
             let probability = match rest {
                 [] => None,
                 [number] => Some(number.text.replace(',', ".").parse().ok()?),
                 _ => return None,
             };
-            let flags = Flags { control, observation };
+            let flags = Flags { control: Some(control), observation };
             Some(Line::Transition { event, target, flags, probability })
         }
         _ => None,

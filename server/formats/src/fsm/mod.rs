@@ -1,4 +1,4 @@
-//! The `.fsm` files of UMDES, DESUMA and DESops.
+//! The `.fsm` files of UMDES, DESUMA, DESops and VEiP.
 
 mod line;
 mod read;

@@ -20,11 +20,13 @@ pub fn read_fsm(text: &str) -> Result<Imported, Message> {
     let Some(first) = lines.next() else {
         return Err(Place::default().says("the file is empty"));
     };
-    if !first.text.bytes().all(|byte| byte.is_ascii_digit()) {
+    let counts: Vec<_> = first.text.split(is_blank).filter(|it| !it.is_empty()).take(3).collect();
+    if counts.len() > 2 || !counts.concat().bytes().all(|byte| byte.is_ascii_digit()) {
         let why = "not an .fsm file: the first line must be the number of states";
         return Err(first.place.says(why));
     }
-    let promised = first.text.parse().unwrap_or(u64::MAX);
+    let count = |at: usize| counts.get(at).map(|text| text.parse().unwrap_or(u64::MAX));
+    let (promised, initial) = (count(0).unwrap_or_default(), count(1));
     // A number alone does not make the file a model, so these messages do not repeat it.
     if promised > MAX_STATES {
         return Err(first.place.says(format!("the limit is {MAX_STATES} states")));
@@ -43,7 +45,14 @@ pub fn read_fsm(text: &str) -> Result<Imported, Message> {
             "this line promises {}, but the file has {found}",
             counted(promised as usize, "state")
         )));
+    } else if initial.is_some_and(|initial| initial > promised) {
+        return Err(first.place.says("this line has more initial states than states"));
     }
+    if initial.is_some() || reader.has_control == Some(false) {
+        reader.suggest_secret(first.place);
+    }
+    let initial = initial.map_or(found.min(1), |initial| initial as usize);
+    reader.draft.initial.extend((0..initial).map(StateId::new));
     reader.finish()
 }
 
@@ -58,6 +67,8 @@ struct Reader<'a> {
     promised: usize,
     found: usize,
     in_event_list: bool,
+    /// Whether the transitions so far have the `c|uc` column.
+    has_control: Option<bool>,
 }
 
 impl<'a> Reader<'a> {
@@ -71,21 +82,19 @@ impl<'a> Reader<'a> {
             (Line::Transition { event, target, flags, probability }, false)
                 if !self.states.is_empty() =>
             {
-                let source = StateId::new(self.states.len() - 1);
-                let event = self.event(event, flags)?;
-                self.draft
-                    .transitions
-                    .push((Transition { source, event, target: source }, line.place));
-                self.targets.push(target);
-                self.found += 1;
                 probability.inspect(|&probability| self.probability(probability, line.place));
-                Ok(())
+                self.transition(event, target, flags, line.place)
+            }
+            (Line::Short([event, target, observation]), false) if !self.states.is_empty() => {
+                self.transition(event, target, Flags { control: None, observation }, line.place)
             }
             (Line::Events, false) => {
                 self.in_event_list = true;
                 Ok(())
             }
-            (Line::Event { name, flags }, true) => self.event(name, flags).map(drop),
+            (Line::Short([name, control, observation]), true) if control.is_control() => {
+                self.event(name, Flags { control: Some(control), observation }).map(drop)
+            }
             (_, true) => Err(line.place.says("expected an event (its name, c or uc, o or uo)")),
             (found, false) => {
                 let wanted = if self.found < self.promised { TRANSITION_LINE } else { STATE_LINE };
@@ -101,6 +110,42 @@ impl<'a> Reader<'a> {
                 }))
             }
         }
+    }
+
+    fn transition(
+        &mut self,
+        event: Field,
+        target: Field<'a>,
+        flags: Flags,
+        place: Place,
+    ) -> Result<(), Message> {
+        if *self.has_control.get_or_insert(flags.control.is_some()) != flags.control.is_some() {
+            return Err(place.says(match flags.control {
+                Some(_) => {
+                    "this transition has a column with c or uc, and the first one has none".into()
+                }
+                None => format!("expected {TRANSITION_LINE}; this line has 3 fields"),
+            }));
+        }
+        let (source, event) = (StateId::new(self.states.len() - 1), self.event(event, flags)?);
+        self.draft.transitions.push((Transition { source, event, target: source }, place));
+        self.targets.push(target);
+        self.found += 1;
+        Ok(())
+    }
+
+    fn suggest_secret(&mut self, place: Place) {
+        let states = (0..self.states.len()).map(StateId::new);
+        let unmarked: Vec<_> =
+            states.filter(|it| self.draft.marked.binary_search(it).is_err()).collect();
+        let first = unmarked.iter().take(5).map(|it| cite(self.states[it.index()].text));
+        let (first, more) =
+            (first.collect::<Vec<_>>().join(", "), if unmarked.len() > 5 { ", …" } else { "" });
+        let note = place.says(format!(
+            "this is VEiP's form of .fsm, in which the unmarked states are the secret ones: \
+             {first}{more}; kso does not assume that, so name them as secret if it is meant"
+        ));
+        self.draft.likely_secret = (!unmarked.is_empty()).then_some((unmarked, note));
     }
 
     fn state(&mut self, name: Field<'a>, marked: bool) -> Result<(), Message> {
@@ -148,14 +193,12 @@ impl<'a> Reader<'a> {
                     first.place.line_number()
                 ))
             })?;
-        self.draft.control(event, flags.control.is("c"), flags.control.place);
+        flags.control.inspect(|control| self.draft.control(event, control.is("c"), control.place));
         Ok(event)
     }
 
     fn probability(&mut self, probability: f64, place: Place) {
-        self.draft.note("probability", || {
-            place.says("probabilities are ignored: opacity asks only what is possible")
-        });
+        self.draft.ignore_probability(place);
         if probability == 0.0 {
             self.draft.note("impossible", || {
                 place.says("a transition with probability 0 still counts as possible")
@@ -175,7 +218,6 @@ impl<'a> Reader<'a> {
             })?;
         }
         self.draft.forget_control_if_total();
-        self.draft.initial.extend((!self.states.is_empty()).then_some(StateId(0)));
         let (names, places) = self.states.iter().map(|s| (nfc(s.text).into(), s.place)).unzip();
         Ok(self.draft.finish(names, places))
     }

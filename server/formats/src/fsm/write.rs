@@ -13,7 +13,7 @@ pub fn write_fsm(model: &NamedAutomaton) -> Written {
     losses.look_alikes();
     losses.unused_events();
     losses.all_but_one_initial_state();
-    let states = losses.respell("state", &model.states, spell);
+    let states = losses.respell("state", &model.states, spell_state);
     let events = losses.respell("event", &model.events, spell);
 
     let first = automaton.initial().first().copied();
@@ -44,4 +44,34 @@ fn spell(name: &str) -> Option<String> {
     }
     (name.contains(char::is_control) || name.trim_matches(is_blank) != name)
         .then(|| name.replace(|c: char| c.is_control() || is_blank(c), "_"))
+}
+
+/// DESops evaluates a state's name that starts with `(`, and fails unless it is a Python tuple.
+fn spell_state(name: &str) -> Option<String> {
+    let spelt = spell(name);
+    let name = spelt.as_deref().unwrap_or(name);
+    if !name.starts_with('(') || after_tuple(name, 0) == Some("") {
+        return spelt;
+    }
+    Some(name.replace('(', "[").replace(')', "]"))
+}
+
+/// What follows a tuple of two or more numbers, plain strings or such tuples.
+fn after_tuple(text: &str, depth: usize) -> Option<&str> {
+    let (mut rest, mut items) = (text.strip_prefix('(').filter(|_| depth < 20)?, 0);
+    loop {
+        rest = match rest.strip_prefix('\'') {
+            Some(string) => string.split_once('\'').filter(|(it, _)| !it.contains('\\'))?.1,
+            None if rest.starts_with('(') => after_tuple(rest, depth + 1)?,
+            None => {
+                let (number, after) = rest.split_at(rest.find([',', ')'])?);
+                number.parse::<i64>().ok().filter(|it| it.to_string() == number).map(|_| after)?
+            }
+        };
+        items += 1;
+        match rest.strip_prefix(',') {
+            Some(next) => rest = next.trim_start_matches(' '),
+            None => return rest.strip_prefix(')').filter(|_| items > 1),
+        }
+    }
 }

@@ -162,6 +162,8 @@ fn respelt_names_stay_distinct() {
 
 #[test]
 fn extensions_have_any_letter_case() {
-    let formats = ["KSO", "Fsm", "gen", "txt"].map(Format::from_extension);
-    assert_eq!(formats, [Some(Format::Kso), Some(Format::Fsm), Some(Format::Gen), None]);
+    use kso_formats::Syntax;
+    let found =
+        ["a.KSO", "a.Fsm", "a.WMOD", "a.txt"].map(|it| Syntax::of_extension(it.as_ref()).unwrap());
+    assert_eq!(found, [Some(Syntax::Kso), Some(Syntax::Fsm), Some(Syntax::Xml), None]);
 }

@@ -5,7 +5,7 @@ use kso_syntax::TokenKind::*;
 use kso_syntax::{ATOMS, FUNCTIONS, Name, Token};
 
 use super::{CompletionKind, Offers};
-use crate::meaning::{component, indices_at};
+use crate::meaning::{component, indices_at, part_named};
 
 /// What an expression may speak of.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,7 +88,7 @@ impl Offers<'_> {
         if let [owner @ .., last] = before
             && last.kind == Dot
         {
-            return self.member(owner);
+            return self.member(block, owner);
         }
         if self.ends_operand(before) {
             self.keywords(if reach == Reach::Conditions { &["and", "or"] } else { &[] });
@@ -100,37 +100,29 @@ impl Offers<'_> {
             .is_some_and(|last| !last.is_name() && !matches!(last.kind, OpenParen | Colon));
         let reach = if reach == Reach::Conditions && is_operand { Reach::Values } else { reach };
         let parts = block.map_or(&[][..], |block| block.model.components());
-        let parts: Vec<_> =
-            parts.iter().filter_map(|part| self.analysis.block_named(&part.name)).collect();
+        let shared = block.and_then(|block| block.model.imported_variables());
+        let shared = shared.unwrap_or(self.analysis.shared_variables());
         if reach == Reach::Conditions {
             self.keywords(&["not"]);
         }
         if reach != Reach::Fixed {
-            let names = parts.iter().map(|part| &part.model.name[..]);
+            let names = parts.iter().map(|part| &part.name[..]);
             self.names(names, "", CompletionKind::Model, |_| "automaton".to_owned());
         }
         if reach == Reach::Conditions {
             parts
                 .iter()
-                .filter(|part| !part.model.is_member())
-                .for_each(|part| self.states(part, &part.model.name));
-            block.into_iter().for_each(|block| self.states(block, ""));
+                .filter(|part| !part.is_member())
+                .for_each(|part| self.states_of(part, &part.name, None));
+            block.into_iter().for_each(|block| self.states(block));
         }
         if reach != Reach::Fixed {
             let own =
                 block.and_then(|block| block.model.machine()).map(|machine| &machine.variables);
-            own.into_iter()
-                .chain([self.analysis.shared_variables()])
-                .for_each(|all| self.variables(all));
-            let others = parts
-                .iter()
-                .filter_map(|part| part.model.machine())
-                .map(|machine| &machine.variables);
-            let all = own
-                .into_iter()
-                .chain([self.analysis.shared_variables()])
-                .chain(others)
-                .flat_map(Variables::all);
+            own.into_iter().chain([shared]).for_each(|all| self.variables(all));
+            let others =
+                parts.iter().filter_map(|part| part.machine()).map(|machine| &machine.variables);
+            let all = own.into_iter().chain([shared]).chain(others).flat_map(Variables::all);
             let symbols = all.flat_map(|variable| match &*variable.domain {
                 Domain::Symbols(symbols) => &symbols[..],
                 Domain::Range(_) => &[],
@@ -179,21 +171,19 @@ impl Offers<'_> {
     }
 
     /// After `owner` and a dot.
-    fn member(&mut self, owner: &[Token]) {
+    fn member(&mut self, block: Option<&Block>, owner: &[Token]) {
         let mut depth = 0;
         let is_stem = |token: &&Token| {
             depth += i32::from(token.kind == CloseBracket) - i32::from(token.kind == OpenBracket);
             depth == 0 && token.is_name()
         };
-        let Some(part) = owner
-            .iter()
-            .rev()
-            .find(is_stem)
-            .and_then(|stem| component(self.analysis, self.line, Name(stem.span)))
-        else {
+        let Some(stem) = owner.iter().rev().find(is_stem).map(|stem| Name(stem.span)) else {
             return;
         };
-        self.states(part, "");
-        part.model.machine().into_iter().for_each(|machine| self.variables(&machine.variables));
+        let own = block.and_then(|block| part_named(&block.model, self.line, stem));
+        let written = || component(self.analysis, self.line, stem).map(|block| &*block.model);
+        let Some(part) = own.or_else(written) else { return };
+        self.states_of(part, "", None);
+        part.machine().into_iter().for_each(|machine| self.variables(&machine.variables));
     }
 }

@@ -5,7 +5,7 @@ mod expressions;
 use kso_automata::{EventId, StateId};
 use kso_explain::secrecy_word;
 use kso_model::wording::show;
-use kso_model::{Analysis, Block, Position};
+use kso_model::{Analysis, Block, Model, Position};
 use kso_syntax::TokenKind::*;
 use kso_syntax::{Line, ListKind, Name, Span, Token, nfc, quote, split_indices, tokens};
 use rustc_hash::FxHashSet;
@@ -96,7 +96,7 @@ pub fn completions(analysis: &Analysis, position: Position) -> Option<Completion
             } else {
                 &[]
             });
-            offers.states(block, "");
+            offers.states(block);
         }
         None => offers.header(&before),
     }
@@ -130,7 +130,8 @@ impl Offers<'_> {
                 if last.kind == OpenBracket && before.iter().all(|token| token.kind != Assign) => {}
             _ if is_in_index(before) => self.expression(None, before, Reach::Fixed, &[]),
             [first, .., last]
-                if self.is(first, "automaton")
+                if (self.is(first, "automaton")
+                    || self.is(first, "system") && before.len() == 2)
                     && (before.len() == 2 || last.kind == CloseBracket) =>
             {
                 self.keywords(&["from"]);
@@ -198,12 +199,12 @@ impl Offers<'_> {
             (1..before.len()).any(|at| before[at].kind == Dash && !is_in_index(&before[..at]));
         match (before, list) {
             _ if is_transition => match last {
-                Arrow | Comma if has(Arrow) || !dash => self.states(block, ""),
+                Arrow | Comma if has(Arrow) || !dash => self.states(block),
                 Dash | Comma => self.events(block),
                 _ if has(Arrow) => self.keywords(&["when", "do"]),
                 _ => {}
             },
-            ([_, .., last], _) if last.kind == Arrow => self.states(block, ""),
+            ([_, .., last], _) if last.kind == Arrow => self.states(block),
             ([first, ..], _) if self.is(first, "var") || self.is(first, "for") => {
                 self.declaration(Some(block), before)
             }
@@ -237,7 +238,7 @@ impl Offers<'_> {
                 self.expression(Some(block), before, Reach::Conditions, &[])
             }
             (_, Some(kind)) if expects_name && kind.lists_events() => self.events(block),
-            (_, Some(_)) if expects_name => self.states(block, ""),
+            (_, Some(_)) if expects_name => self.states(block),
             ([_, _, .., last], Some(ListKind::Observable)) if self.is(last, "as") => {
                 for label in
                     block.model.labels.strs().filter(|label| !block.model.events.has(label))
@@ -258,9 +259,12 @@ impl Offers<'_> {
         }
     }
 
-    fn states(&mut self, block: &Block, qualifier: &str) {
-        let Some(machine) = block.model.machine() else { return };
-        let phantom = self.phantom(block);
+    fn states(&mut self, block: &Block) {
+        self.states_of(&block.model, "", self.phantom(block));
+    }
+
+    fn states_of(&mut self, model: &Model, qualifier: &str, phantom: Option<String>) {
+        let Some(machine) = model.machine() else { return };
         let detail = |name: &str| {
             let secrecy =
                 machine.states.find(name).map(|at| machine.automaton.secrecy(StateId::new(at)));

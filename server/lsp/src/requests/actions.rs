@@ -13,7 +13,7 @@ use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::*;
 
 use super::CancelOnDrop;
-use super::verdicts::{FIND_REPAIRS, Target};
+use super::verdicts::{APPLY_EDIT, FIND_REPAIRS, Target};
 use crate::convert::{View, workspace_edit};
 use crate::document::GRACE;
 use crate::server::Server;
@@ -37,6 +37,9 @@ pub async fn actions(
     let Some((view, findings)) = server.asked(&params.text_document.uri, GRACE).await else {
         return Ok(None);
     };
+    if view.snapshot.is_foreign {
+        return Ok(None);
+    }
     let is_asked = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
     let request = CancelOnDrop::default();
     let offers = Offers { server: server.clone(), view, is_asked, cancel: request.0.clone() };
@@ -88,7 +91,17 @@ impl Offers {
                 )
             }));
         }
-        Ok(actions.into_iter().map(CodeActionOrCommand::CodeAction).collect())
+        Ok(actions.into_iter().map(|action| self.as_declared(action)).collect())
+    }
+
+    fn as_declared(&self, action: CodeAction) -> CodeActionOrCommand {
+        if self.view.can.action_literals {
+            return action.into();
+        }
+        let View { uri, snapshot, .. } = &self.view;
+        let offer = json!({"uri": uri, "version": snapshot.version, "edit": action.edit});
+        let applying = Command::new(action.title, APPLY_EDIT.to_owned(), Some(vec![offer]));
+        action.command.unwrap_or(applying).into()
     }
 
     /// `None` if finding them takes a request from the user.

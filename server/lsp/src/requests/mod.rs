@@ -44,7 +44,13 @@ impl Drop for CancelOnDrop {
 
 impl Server {
     /// The text as it was when the request came, which is what its positions refer to.
+    /// `None` for another tool's file.
     pub async fn view(self: &Arc<Self>, uri: &Url) -> Option<View> {
+        self.document(uri).filter(|document| document.is_kso())?;
+        self.any_view(uri).await
+    }
+
+    async fn any_view(self: &Arc<Self>, uri: &Url) -> Option<View> {
         let document = self.document(uri)?;
         let snapshot = document.analyse(document.revision(), self.settings().limits).await;
         Some(View { uri: uri.clone(), snapshot, can: self.client.can() })
@@ -68,19 +74,19 @@ impl Server {
         self.answer(&at.text_document.uri, move |view| answer(view, at.position)).await
     }
 
-    /// [`Server::view`], with what is known of it after at most `grace`.
+    /// [`Server::view`] of any file, with what is known of it after at most `grace`.
     pub async fn asked(
         self: &Arc<Self>,
         uri: &Url,
         grace: Duration,
     ) -> Option<(View, Vec<Findings>)> {
-        let (document, mut view) = (self.document(uri)?, self.view(uri).await?);
+        let (document, mut view) = (self.document(uri)?, self.any_view(uri).await?);
         self.notice_changed_imports(&document, &view).await;
         // If only an import has changed, the positions still hold.
         while !view.snapshot.is_current()
             && self.document(uri)?.revision().version == view.snapshot.version
         {
-            view = self.view(uri).await?;
+            view = self.any_view(uri).await?;
         }
         document.settle(&view.snapshot, || self.settings().limits, grace).await;
         let findings = document.findings(&view.snapshot);

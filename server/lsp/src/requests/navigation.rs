@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use kso_formats::Format;
+use kso_formats::Syntax;
 use kso_ide::{Item, ItemKind};
 use kso_model::wording::show;
 use kso_model::{Analysis, Files, identity};
@@ -160,7 +160,7 @@ pub async fn workspace_symbols(server: &Arc<Server>, query: String) -> Vec<Symbo
         let closed = model_files(&server, &cancel).into_iter().filter(fits);
         let closed = closed.filter(|path| !open.contains(&identity(path)));
         let in_closed = closed.take_while(|_| !cancel.is_cancelled()).filter_map(|path| {
-            let analysis = server.analyse(&server.buffers.read(&path).ok()?, Format::Kso, &cancel);
+            let analysis = server.analyse(&server.buffers.read(&path).ok()?, Syntax::Kso, &cancel);
             Some(find(&analysis, &file_uri(&path)?))
         });
         in_open.chain(in_closed.flatten()).take(MAX_WORKSPACE_SYMBOLS).collect()

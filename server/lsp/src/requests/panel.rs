@@ -6,8 +6,8 @@ use std::time::Duration;
 use kso_automata::{Budget, Cancel, Limits};
 use kso_explain::export::{self, FORMATS, VIEWS, choose};
 use kso_explain::{Focus, Passage, Story, cover_story};
-use kso_formats::Format;
-use kso_model::{Block, Check, Files, Findings, Location, first_leak, readable_format};
+use kso_formats::{Format, Syntax};
+use kso_model::{Block, Check, Files, Findings, Location, first_leak};
 use kso_schedule::off_thread;
 use kso_verify::Verdict;
 use serde::Deserialize;
@@ -68,10 +68,11 @@ async fn about_model(
         let nothing = || {
             view.snapshot.failure.clone().unwrap_or_else(|| "this document has no model".to_owned())
         };
-        let block = view
-            .analysis()
-            .focus(params.witness.unwrap_or(params.line), &findings)
-            .ok_or_else(nothing)?;
+        let block = match view.snapshot.is_foreign {
+            true => view.analysis().foreign_block_at(params.line),
+            false => view.analysis().focus(params.witness.unwrap_or(params.line), &findings),
+        };
+        let block = block.ok_or_else(nothing)?;
         let context =
             Context { params: &params, view: &view, block, findings: &findings, limits, budget };
         let mut answer = answer(&context)?;
@@ -172,7 +173,7 @@ pub async fn graph(server: &Arc<Server>, params: Params) -> Result<Value> {
         let places: serde_json::Map<_, _> = places.collect();
         let components: Vec<_> = model.components().iter().map(|part| &part.name).collect();
         Ok(json!({
-            "line": block.header_line(), "dot": graph.dot, "note": graph.note, "places": places,
+            "line": analysis.title(block).line, "dot": graph.dot, "note": graph.note, "places": places,
             "components": components, "component": component, "compound": model.is_compound(),
         }))
     })
@@ -183,6 +184,12 @@ pub async fn witness(server: &Arc<Server>, params: Params) -> Result<Value> {
     about_model(server, params, Some(DRAWING), |context| {
         let Context { params, view, block, findings, .. } = context;
         block.verifiable()?;
+        if view.snapshot.is_foreign {
+            return Err(
+                "this file has no secret and no check; import it into a .kso file to verify it"
+                    .to_owned(),
+            );
+        }
         let (here, mut own) =
             (view.analysis().checks_at(params.line), view.analysis().checks_of(block));
         let is_open = |(block, check): &(&Block, &Check)| {
@@ -256,14 +263,13 @@ pub async fn import(server: &Arc<Server>, params: Params) -> Result<Value> {
             params.mode.as_deref().unwrap_or("import"),
         )?;
         let path = params.uri.to_file_path().map_err(|()| "save the file first")?;
-        let format = readable_format(&path)
-            .filter(|&format| format != Format::Kso)
-            .ok_or("choose an .fsm or .gen file")?;
+        let syntax = Syntax::of_extension(&path)?.filter(|&syntax| syntax != Syntax::Kso);
+        let syntax = syntax.ok_or("choose an .fsm, .gen, .wmod, .xmd or .xml file")?;
         let source = server
             .buffers
             .read(&path)
             .map_err(|unreadable| format!("cannot read it: {}", unreadable.cause))?;
-        let mut analysis = server.analyse(&source, format, &Cancel::default());
+        let mut analysis = server.analyse(&source, syntax, &Cancel::default());
         analysis.tolerate_no_initial_state();
         let describe =
             |d: &kso_model::Diagnostic| format!("line {}: {}", d.location.line + 1, d.message);
@@ -271,11 +277,12 @@ pub async fn import(server: &Arc<Server>, params: Params) -> Result<Value> {
             return Err(describe(error));
         }
         let mut notes: Vec<_> = analysis.diagnostics.iter().map(describe).collect();
-        let mut text = export::importing(&source);
+        let mut text = export::importing(&source, &analysis);
         if let Some(block) = analysis.blocks.first().filter(|_| converts) {
             let budget = server.settings().limits.budget();
-            let written =
-                export::export(&analysis, block, kso_formats::View::Model, Format::Kso, &budget)?;
+            let lone =
+                || export::export(&analysis, block, kso_formats::View::Model, Format::Kso, &budget);
+            let written = export::translated(&analysis).map_or_else(lone, Ok)?;
             text = written.text;
             notes.extend(written.losses);
         }

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use kso_automata::Cancel;
-use kso_formats::Format;
+use kso_formats::Syntax;
 use kso_ide::{follow_moves, imported_paths};
-use kso_model::{Edit, Files, Source, identity, readable_format};
+use kso_model::{Edit, Files, Source, identity};
 use kso_schedule::off_thread;
 use rustc_hash::FxHashSet;
 use tower_lsp::jsonrpc::{Error, Result};
@@ -34,7 +34,7 @@ pub async fn name(server: &Arc<Server>, params: RenameParams) -> Result<Option<W
         let own = view.analysis().path.as_deref();
         let tied = own.map(|own| tied_to(&server, own, &cancel)).unwrap_or_default();
         let others: Vec<_> =
-            tied.iter().map(|source| server.analyse(source, Format::Kso, &cancel)).collect();
+            tied.iter().map(|source| server.analyse(source, Syntax::Kso, &cancel)).collect();
         let files: Vec<_> = [view.analysis()].into_iter().chain(&others).collect();
         let edits = kso_ide::rename(&files, view.cursor(at.position), &new_name).map_err(failed)?;
         let mut changes = vec![view.file_edits(&edits[0])];
@@ -85,7 +85,7 @@ fn tied_to(server: &Server, own: &Path, cancel: &Cancel) -> Vec<Arc<Source>> {
     let mut links: Vec<[PathBuf; 2]> = Vec::new();
     for source in sources(server, [own].into_iter(), cancel) {
         let imported = imported_paths(&source).into_iter();
-        let imported = imported.filter(|path| readable_format(path) == Some(Format::Kso));
+        let imported = imported.filter(|path| Syntax::is_kso(path));
         links.extend(imported.map(|path| [source.path.clone(), path]));
     }
     let links: Vec<_> =

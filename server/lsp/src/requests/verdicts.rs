@@ -19,7 +19,9 @@ use crate::server::Server;
 const KEEP_GOING: &str = "kso.keepGoing";
 const CANCEL_SEARCH: &str = "kso.cancelSearch";
 pub const FIND_REPAIRS: &str = "kso.findRepairs";
-pub const COMMANDS: [&str; 2] = [KEEP_GOING, CANCEL_SEARCH];
+/// For a client that takes only commands as quick fixes.
+pub const APPLY_EDIT: &str = "kso.applyEdit";
+pub const COMMANDS: [&str; 3] = [KEEP_GOING, CANCEL_SEARCH, APPLY_EDIT];
 
 /// A client that cannot be told to ask again is better served by a later answer.
 const GRACE_WITHOUT_REFRESH: Duration = Duration::from_millis(250);
@@ -42,6 +44,10 @@ pub async fn lenses(server: &Arc<Server>, uri: &Url) -> Option<Vec<CodeLens>> {
 /// `kso/verdicts`
 pub async fn all(server: &Arc<Server>, uri: &Url) -> Result<Value> {
     let style = LensStyle { with_runs: server.settings().run_lenses, with_proofs: false };
+    server
+        .document(uri)
+        .filter(|it| it.is_kso())
+        .ok_or_else(|| failed("this document is not open"))?;
     let answer = of_newest(server, uri, move |view, findings| {
         json!({
             "version": view.snapshot.version,
@@ -71,6 +77,11 @@ async fn of_newest<T: Send + 'static>(
 }
 
 fn code_lenses(view: &View, findings: &[Findings], style: LensStyle) -> Vec<CodeLens> {
+    if view.snapshot.is_foreign {
+        let lenses =
+            kso_ide::foreign_lenses(view.analysis()).into_iter().filter(|_| view.can.panel);
+        return lenses.filter_map(|each| lens(view, each)).collect();
+    }
     let mut lenses = kso_ide::lenses(view.analysis(), findings, style);
     lenses.extend(view.snapshot.failure.as_ref().map(|why| Lens {
         line: 0,
@@ -85,6 +96,7 @@ fn lens(view: &View, Lens { line, title, action }: Lens) -> Option<CodeLens> {
         Some(Action::KeepGoing) => KEEP_GOING,
         Some(Action::Cancel) => CANCEL_SEARCH,
         Some(Action::FindRepairs) => view.can.panel.then_some(FIND_REPAIRS)?,
+        Some(Action::Import) => "kso.importFile",
         Some(Action::ShowModel) if view.can.panel => "kso.showModel",
         Some(Action::ShowWitness) if view.can.panel => "kso.showWitness",
         _ => "",
@@ -93,7 +105,10 @@ fn lens(view: &View, Lens { line, title, action }: Lens) -> Option<CodeLens> {
         .filter(|_| !command.is_empty())
         .map(|(_, line)| Target { uri: view.uri.clone(), line: Some(line) });
     Some(CodeLens {
-        range: view.range(&view.analysis().code_at(line)),
+        range: match view.snapshot.is_foreign {
+            true => Range::new(Position::new(line, 0), Position::new(line, 0)),
+            false => view.range(&view.analysis().code_at(line)),
+        },
         command: Some(Command {
             // VS Code would draw `$(name)` as an icon.
             title: if view.can.panel { title.replace("$(", "$\u{200b}(") } else { title },
@@ -106,6 +121,7 @@ fn lens(view: &View, Lens { line, title, action }: Lens) -> Option<CodeLens> {
 
 pub async fn hover(server: &Arc<Server>, at: TextDocumentPositionParams) -> Option<Hover> {
     let position = at.position;
+    server.document(&at.text_document.uri).filter(|document| document.is_kso())?;
     let (view, findings) = server.asked(&at.text_document.uri, Duration::from_millis(5)).await?;
     let is_busy = server.documents().iter().any(|document| document.scheduler.is_busy());
     let time = if is_busy { HOVER_TIME_WHEN_BUSY } else { HOVER_TIME };
@@ -128,6 +144,9 @@ pub async fn execute(server: &Arc<Server>, params: ExecuteCommandParams) -> Resu
     if !COMMANDS.contains(&&params.command[..]) {
         return Err(Error::invalid_params(format!("there is no command {}", params.command)));
     }
+    if params.command == APPLY_EDIT {
+        return apply_edit(server, params.arguments.first().unwrap_or(&Value::Null));
+    }
     let target = params.arguments.first().and_then(|argument| Target::deserialize(argument).ok());
     let Target { uri, line } =
         target.ok_or_else(|| Error::invalid_params("expected one argument, {uri, line}"))?;
@@ -144,6 +163,19 @@ pub async fn execute(server: &Arc<Server>, params: ExecuteCommandParams) -> Resu
             _ => document.scheduler.give_up(goal, server.settings().limits),
         }
     }
+    Ok(())
+}
+
+/// The edit was verified for one version of the text, and is applied to no other.
+fn apply_edit(server: &Server, offer: &Value) -> Result<()> {
+    let (Ok(uri), true) = (Url::deserialize(&offer["uri"]), offer["edit"].is_object()) else {
+        return Err(Error::invalid_params("expected one argument, {uri, version, edit}"));
+    };
+    if server.document(&uri).is_none_or(|document| offer["version"] != document.revision().version)
+    {
+        return Err(Error::content_modified());
+    }
+    drop(server.client.request("workspace/applyEdit", Some(json!({"edit": offer["edit"]}))));
     Ok(())
 }
 

@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use kso_automata::Cancel;
-use kso_formats::Format;
-use kso_model::readable_format;
+use kso_formats::Syntax;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::server::Server;
@@ -33,5 +32,5 @@ fn models_among(walks: impl IntoIterator<Item = WalkDir>, cancel: &Cancel) -> Ve
         .flat_map(|walk| walk.sort_by_file_name().into_iter().filter_entry(is_own));
     let entries = entries.take(MAX_ENTRIES).take_while(|_| !cancel.is_cancelled()).flatten();
     let paths = entries.map(DirEntry::into_path);
-    paths.filter(|path| readable_format(path) == Some(Format::Kso)).collect()
+    paths.filter(|path| Syntax::is_kso(path)).collect()
 }

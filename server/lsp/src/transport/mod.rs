@@ -20,7 +20,7 @@ use tower_service::Service;
 
 pub use self::frames::{Frame, read_frame};
 use crate::backend::Backend;
-use crate::client::Client;
+use crate::client::{Abilities, Client};
 use crate::server::{Server, Workers};
 
 const DID_CHANGE: &str = "textDocument/didChange";
@@ -127,6 +127,14 @@ impl Session {
         if fields["method"] == "initialized" {
             fields.insert("params".to_owned(), serde_json::json!({}));
         }
+        if fields["method"] == "initialize"
+            && let Some(Value::Object(params)) = fields.get_mut("params")
+        {
+            // The library's types refuse values that a later protocol has added.
+            let capabilities = params.insert("capabilities".to_owned(), serde_json::json!({}));
+            params.remove("trace");
+            self.server.client.introduce(Abilities::of(&capabilities.unwrap_or_default()));
+        }
         self.is_shut_down |= is_shutdown;
         // tower-lsp would drop it in silence, and every later verdict would be about the wrong text.
         if message["method"] == DID_CHANGE
@@ -148,10 +156,12 @@ impl Session {
         let (id, server) = (request.id().cloned(), self.server.clone());
         let handler = AssertUnwindSafe(self.service.call(request)).catch_unwind();
         let mut handler = Box::pin(async move {
-            let crashed = || id.map(|id| Response::from_error(id, Error::internal_error()));
-            if let Some(response) =
-                handler.await.map_or_else(|_| crashed(), |result| result.ok().flatten())
-            {
+            let (response, error) = match handler.await {
+                // The library leaves an unknown request that starts with `$/` unanswered.
+                Ok(result) => (result.ok().flatten(), Error::method_not_found()),
+                Err(_) => (None, Error::internal_error()),
+            };
+            if let Some(response) = response.or(id.map(|id| Response::from_error(id, error))) {
                 server.client.respond(response);
             }
         });

@@ -18,10 +18,27 @@ impl Analysis {
         let mut all = self.globals.diagnostics.clone();
         let (shared, mut uses) = (self.events_used_in_systems(), BTreeMap::new());
         for block in self.blocks.iter().filter(|block| block.is_primary()) {
-            let on_parts = block.model.remarks_on_parts.iter().filter_map(|(part, remarks)| {
-                Some((self.block_of(&block.model.components()[*part])?, remarks))
-            });
-            for (about, remarks) in on_parts.chain([(block, &block.model.remarks)]) {
+            let mut on_parts = Vec::new();
+            for (part, remarks) in &block.model.remarks_on_parts {
+                let part = &block.model.components()[*part];
+                match self.block_of(part) {
+                    Some(own) => on_parts.push((own, remarks)),
+                    None => remarks.diagnostics.errors().iter().take(1).for_each(|error| {
+                        let message = format!(
+                            "in {}: {}",
+                            code(&part.name),
+                            error.clone().completed().message
+                        );
+                        all.push(Diagnostic::new(
+                            Severity::Error,
+                            error.code,
+                            self.title(block),
+                            message,
+                        ));
+                    }),
+                }
+            }
+            for (about, remarks) in on_parts.into_iter().chain([(block, &block.model.remarks)]) {
                 let number = |index: u32| about.lines.statements[index as usize];
                 all.absorb(&remarks.diagnostics, number);
                 for (&index, &seen) in &remarks.uses {
@@ -149,7 +166,11 @@ impl Analysis {
             faulty.entry(&model.name).and_modify(|faulty| *faulty = true).or_insert(broken);
         }
         let culprit = |block: &Block| {
-            let is_faulty = |model: &&Arc<Model>| faulty[&model.name[..]];
+            // An imported component has no block, but may have the name of one.
+            let is_faulty = |model: &&Arc<Model>| {
+                let is_imported = || self.imported_part(block, model).is_some();
+                faulty.get(&model.name[..]) == Some(&true) && !is_imported()
+            };
             // A system is faulty for the errors of its components too, and then they are named.
             let has_errors = !block.model.remarks.diagnostics.errors().is_empty();
             let models =

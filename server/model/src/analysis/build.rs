@@ -56,20 +56,17 @@ impl Analysis {
             let import = import(block, allowance);
             let old =
                 unchanged(block).filter(|_| progress.has_kept_acceptors_of(index)).filter(|old| {
-                    match old[0].machine() {
-                        Some(machine) => {
-                            machine.import.as_ref().map(Arc::as_ptr)
-                                == import.as_ref().map(Arc::as_ptr)
-                        }
-                        None => old.iter().all(|old| progress.has_members_of(old)),
-                    }
+                    let has_members =
+                        |old: &Arc<Model>| !old.is_system() || progress.has_members_of(old);
+                    old[0].loaded().map(Arc::as_ptr) == import.as_ref().map(Arc::as_ptr)
+                        && (import.is_some() || old.iter().all(has_members))
                 });
             let is_kept = old.is_some();
             let models = old.unwrap_or_else(|| {
                 let others = Others { find: &|name| progress.find(name), names: &names };
                 lower::members(block, &globals, additions, Some(others), allowance, |context| {
                     match block.header().is_system {
-                        true => lower::system(context),
+                        true => lower::system(context, import.as_ref()),
                         false => lower::automaton(context, import.as_ref()),
                     }
                 })
@@ -113,6 +110,7 @@ impl Analysis {
             by_name,
             by_title,
             imports: Imports::default(),
+            origin: None,
         };
         analysis.diagnostics = analysis.diagnose(&outline.strays).into_sorted();
         analysis.block_faulty_models();

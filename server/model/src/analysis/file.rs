@@ -2,19 +2,22 @@
 
 use std::sync::Arc;
 
-use kso_formats::Format;
-use kso_syntax::{Outline, Span, Tree, nearest, nfc, quote};
+use kso_formats::{Foreign, Syntax};
+use kso_syntax::{Outline, Span, Tree, nearest, quote};
 
-use crate::importer::read_foreign;
+use crate::foreign::{self, model_name};
+use crate::library::Text;
 use crate::lower::spellings;
-use crate::model::Loaded;
+use crate::model::{Content, Failure, Import, Loaded};
 use crate::wording::code;
-use crate::{Analysis, Diagnostic, Location, Severity, Source, Surroundings};
+use crate::{Analysis, Block, Diagnostic, Location, Severity, Source, Surroundings};
+
+/// The other warnings are about how a text is written, and nobody has written a translation.
+const WARNINGS_ON_TRANSLATIONS: [&str; 3] = ["no-secret", "unreachable-secret", "visible-silent"];
 
 impl Analysis {
-    /// An `.fsm` or `.gen` file is read as a block that imports it.
-    pub fn of_file(source: &Arc<Source>, format: Format, around: Surroundings) -> Self {
-        let mut analysis = if format == Format::Kso {
+    pub fn of_file(source: &Arc<Source>, syntax: Syntax, around: Surroundings) -> Self {
+        let mut analysis = if syntax == Syntax::Kso {
             let mut analysis = Self::new(Arc::new(Tree::parse(&source.text)), around, None);
             analysis.diagnostics.extend(source.note.iter().map(|note| {
                 let location = Location { file: None, ..Location::in_file(source, note.place) };
@@ -22,25 +25,39 @@ impl Analysis {
             }));
             analysis
         } else {
-            Self::of_foreign(source, format, around)
+            let (read, files) = foreign::read(source, syntax, around.files);
+            let around = Surroundings { path: None, ..around };
+            let mut analysis = match read {
+                Ok(Foreign::Automaton(imported)) => {
+                    let content = Content::Foreign(imported);
+                    Self::of_lone(source, Ok(Import { source: source.clone(), content }), around)
+                }
+                Ok(network) => Self::of_translation(Text::translated(source, network), around),
+                Err(failure) => Self::of_lone(source, Err(failure), around),
+            };
+            // The modules of its instances count as imports, though no block asks for them.
+            let result = Err(String::new().into());
+            analysis.imports.insert(Default::default(), Arc::new(Loaded { result, files }));
+            analysis
         };
         analysis.refuse_unknown_additions(source);
         analysis
     }
 
-    fn of_foreign(source: &Arc<Source>, format: Format, around: Surroundings) -> Self {
+    /// A file with one plain automaton is read as a block that imports it.
+    fn of_lone(
+        source: &Arc<Source>,
+        result: Result<Import, Failure>,
+        around: Surroundings,
+    ) -> Self {
         let header = format!("automaton {} from \"\" {{}}", quote(&model_name(source)));
-        let loaded = Arc::new(Loaded { result: read_foreign(source, format), files: Vec::new() });
+        let loaded = Arc::new(Loaded { result, files: Vec::new() });
         let tree = Arc::new(Tree::parse(&header));
-        let mut analysis = Self::build(
-            Outline::of(&tree),
-            tree,
-            Surroundings { path: None, ..around },
-            |_, _| Some(loaded.clone()),
-            None,
-        );
+        let mut analysis =
+            Self::build(Outline::of(&tree), tree, around, |_, _| Some(loaded.clone()), None);
         for diagnostic in &mut analysis.diagnostics {
             diagnostic.location = file_start(source);
+            diagnostic.fixes.clear();
             if let Some((inside, cause)) = diagnostic.related.pop() {
                 (diagnostic.location, diagnostic.message) = (inside, cause);
             }
@@ -52,13 +69,54 @@ impl Analysis {
         analysis
     }
 
+    fn of_translation(Text { source, tree, origin, .. }: Text, around: Surroundings) -> Self {
+        let mut analysis = Self { origin, ..Self::new(tree, around, None) };
+        let mut all = std::mem::take(&mut analysis.diagnostics);
+        all.retain(|it| it.is_error() || WARNINGS_ON_TRANSLATIONS.contains(&it.code));
+        for diagnostic in &mut all {
+            diagnostic.location = analysis.in_file(diagnostic.location.clone());
+            (diagnostic.related, diagnostic.fixes) = Default::default();
+            if diagnostic.code == "no-initial-state" {
+                diagnostic.message.truncate(diagnostic.message.rfind(';').unwrap_or(usize::MAX));
+            }
+        }
+        let notes = analysis.origin.iter().flat_map(|origin| &origin.notes);
+        all.extend(source.note.iter().chain(notes).map(|note| {
+            let location = Location::in_file(&source, note.place);
+            Diagnostic::new(Severity::Note, "import", location, note.text.clone())
+        }));
+        all.sort_by_key(|diagnostic| diagnostic.location.line);
+        Self { diagnostics: all, ..analysis }
+    }
+
+    /// The text that stands for another tool's file, unless that has one plain automaton.
+    pub fn translation(&self) -> Option<String> {
+        self.origin.as_ref()?;
+        let lines = kso_syntax::format_lines(&self.tree).into_iter().flatten();
+        Some(lines.flat_map(|line| [line, "\n".to_owned()]).collect())
+    }
+
+    /// The model that a line of another tool's file is about: the automaton there, or else the last.
+    pub fn foreign_block_at(&self, line: u32) -> Option<&Block> {
+        let places = self.origin.as_ref().map_or(&[][..], |origin| &origin.places);
+        let is_there = |block: &&Block| {
+            let mut lines = block.lines.statements.iter().filter_map(|&it| places.get(it as usize));
+            !block.model.is_system()
+                && lines.clone().any(|it| it.line <= line)
+                && lines.any(|it| it.line >= line)
+        };
+        self.blocks.iter().find(is_there).or(self.blocks.last())
+    }
+
     /// Other tools allow an automaton without an initial state, which can still be counted and converted.
     pub fn tolerate_no_initial_state(&mut self) {
-        let mut errors: Vec<_> = self.diagnostics.iter_mut().filter(|d| d.is_error()).collect();
-        if let ([error], [block]) = (&mut errors[..], &mut self.blocks[..])
-            && error.code == "no-initial-state"
-        {
-            (error.severity, block.blocked_by) = (Severity::Warning, None);
+        let errors: Vec<_> = self.diagnostics.iter_mut().filter(|d| d.is_error()).collect();
+        if !errors.is_empty() && errors.iter().all(|error| error.code == "no-initial-state") {
+            errors.into_iter().for_each(|error| error.severity = Severity::Warning);
+            let lacks_start = |block: &&mut Block| {
+                block.model.machine().is_some_and(|it| it.automaton.initial().is_empty())
+            };
+            self.blocks.iter_mut().filter(lacks_start).for_each(|block| block.blocked_by = None);
         }
     }
 
@@ -67,8 +125,7 @@ impl Analysis {
         if self.has_errors() {
             return;
         }
-        let automata: Vec<_> =
-            self.blocks.iter().filter_map(|b| Some((&b.model, b.model.machine()?))).collect();
+        let automata: Vec<_> = self.blocks.iter().flat_map(|block| block.model.parts()).collect();
         let mut problems = Vec::new();
         let mut refuse = |flag: &str, kind: &str, name: &str, meant: Option<&str>| {
             let hint = meant.map(|meant| format!("; did you mean {}?", code(meant)));
@@ -115,13 +172,6 @@ impl Analysis {
             }
         }
     }
-}
-
-/// A foreign file's model is called after the file.
-pub fn model_name(source: &Source) -> String {
-    let stem = source.path.file_stem().unwrap_or_default().to_string_lossy();
-    let name = nfc(&stem).replace(|c: char| c.is_control() || c == '\u{fffd}', "_");
-    if name.is_empty() || name == "-" { "G".to_owned() } else { name }
 }
 
 pub(super) fn file_start(source: &Arc<Source>) -> Location {

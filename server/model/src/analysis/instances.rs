@@ -13,7 +13,7 @@ impl Analysis {
     pub fn names_at(&self, number: u32, name: Name, most: usize) -> Option<Vec<(&Block, String)>> {
         let (line, mut names) = (self.tree.line(number)?, Vec::new());
         self.each_instance(number, most, &mut |block, scope| {
-            for range in line.indices(name) {
+            for range in line.indices(name).iter().take_while(|range| range.index.is_none()) {
                 let range = scope.range(line, range)?;
                 if crate::expand::length(&range) > most as u64 {
                     return Err(Kind::Excused.into());

@@ -5,7 +5,7 @@ use kso_syntax::{ListKind, Role, Statement, split_indices};
 use kso_verify::Run;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{Content, Import, Machine};
+use crate::model::{Content, Import, Machine, Shape};
 use crate::{Analysis, Block, Location, Model, Statements};
 
 /// An automaton's model with the lines that it comes from.
@@ -14,6 +14,14 @@ pub struct Written<'a> {
     pub model: &'a Model,
     pub machine: &'a Machine,
     statements: Statements<'a>,
+    home: Home<'a>,
+}
+
+/// The file that some lines belong to.
+#[derive(Clone, Copy)]
+enum Home<'a> {
+    Document(&'a Analysis),
+    Import(&'a Import),
 }
 
 /// One component's part in a step of a run.
@@ -27,13 +35,50 @@ pub struct LocalMove {
 impl Analysis {
     /// The automata that a run of `block` has a state of.
     pub fn parts<'a>(&'a self, block: &'a Block) -> Vec<Written<'a>> {
-        let components = block.model.components().iter().filter_map(|c| self.block_named(&c.name));
-        [block].into_iter().chain(components).filter_map(|block| self.written(block)).collect()
+        let components = block.model.components().iter().filter_map(|part| {
+            self.imported_part(block, part).or_else(|| self.written(self.block_named(&part.name)?))
+        });
+        self.written(block).into_iter().chain(components).collect()
+    }
+
+    /// A component of `block`, if it has come with an imported system.
+    pub fn imported_part<'a>(&self, block: &'a Block, part: &Model) -> Option<Written<'a>> {
+        let Shape::System(composition) = &block.model.shape else { return None };
+        let mut imports =
+            [&block.model].into_iter().chain(&composition.subsystems).filter_map(|it| it.import());
+        imports.find_map(|import| {
+            let automata = &import.library()?.automata;
+            Written::imported(
+                import,
+                automata.iter().position(|(it, _)| std::ptr::eq(&**it, part))?,
+            )
+        })
+    }
+
+    /// The start of what a block imports.
+    pub fn import_location(&self, block: &Block) -> Option<Location> {
+        let import = block.model.import()?;
+        let automaton = Written::imported(import, 0).filter(|_| !block.model.is_system());
+        let start =
+            || Location { file: Some(import.source.clone()), line: 0, span: Default::default() };
+        Some(automaton.map_or_else(start, Written::title))
+    }
+
+    /// What other tools' files hold and the model does not, each as a sentence.
+    pub fn losses<'a>(&'a self, block: &'a Block) -> impl Iterator<Item = &'a String> {
+        let models = [&block.model].into_iter().chain(block.model.dependencies());
+        let own = self.origin.iter().flat_map(|origin| &origin.losses);
+        own.chain(models.flat_map(|model| model.import_losses()))
     }
 
     pub fn written<'a>(&'a self, block: &'a Block) -> Option<Written<'a>> {
         let machine = block.model.machine()?;
-        Some(Written { model: &block.model, machine, statements: self.statements(block) })
+        Some(Written {
+            model: &block.model,
+            machine,
+            statements: self.statements(block),
+            home: Home::Document(self),
+        })
     }
 
     /// For each step, the transitions that it takes in the automata as they are written.
@@ -61,7 +106,7 @@ impl Analysis {
                         part,
                         transition,
                         location: statement
-                            .map(|index| written.statements.code(index))
+                            .map(|index| written.locate(written.statements.code(index)))
                             .or_else(|| places.get(&transition).cloned()),
                     }
                 }));
@@ -78,23 +123,32 @@ impl Analysis {
 }
 
 impl<'a> Written<'a> {
+    fn imported(import: &'a Import, number: usize) -> Option<Self> {
+        let library = import.library()?;
+        let (model, numbers) = library.automata.get(number)?;
+        let statements = Statements { tree: &library.tree, numbers };
+        Some(Self { model, machine: model.machine()?, statements, home: Home::Import(import) })
+    }
+
     fn import(self) -> Option<&'a Import> {
-        self.machine.import.as_ref()?.result.as_ref().ok()
+        self.model.import()
     }
 
-    /// The block that this one imports from another `.kso` file.
-    fn imported_block(self) -> Option<Written<'a>> {
-        let Content::Block { tree, lines, model } = &self.import()?.content else { return None };
-        Some(Written {
-            model,
-            machine: model.machine()?,
-            statements: Statements { tree, numbers: lines },
-        })
+    /// The automaton that this one imports, if that has lines too.
+    fn imported_block(self) -> Option<Self> {
+        Self::imported(self.import()?, 0)
     }
 
-    fn inside_import(self, location: Location) -> Location {
-        let file = location.file.or_else(|| Some(self.import()?.source.clone()));
-        Location { file, ..location }
+    fn locate(self, location: Location) -> Location {
+        match self.home {
+            Home::Document(analysis) => analysis.in_file(location),
+            Home::Import(import) => import.locate(location),
+        }
+    }
+
+    /// Its name in its header.
+    pub fn title(self) -> Location {
+        self.locate(self.statements.title())
     }
 
     /// The `when` and the `do` of a transition's statement, as they are written.
@@ -113,7 +167,7 @@ impl<'a> Written<'a> {
                 break;
             }
             if wanted.remove(&transition) {
-                places.insert(transition, self.statements.code(index));
+                places.insert(transition, self.locate(self.statements.code(index)));
             }
         }
         let Some(import) = self.import().filter(|_| !wanted.is_empty()) else { return places };
@@ -145,7 +199,7 @@ impl<'a> Written<'a> {
             let theirs =
                 |t: Transition| transition((state(t.source), event(t.event), state(t.target)));
             let found = inner.transitions(wanted.iter().filter_map(|&t| theirs(t)).collect());
-            let place = |t| Some((t, self.inside_import(found.get(&theirs(t)?)?.clone())));
+            let place = |t| Some((t, found.get(&theirs(t)?)?.clone()));
             places.extend(wanted.into_iter().filter_map(place));
         }
         places
@@ -190,7 +244,7 @@ impl<'a> Written<'a> {
         }
         let place = |&name: &&'n str| {
             let &(_, line, span) = best[0].get(name).or_else(|| best[1].get(stem(name)?))?;
-            Some((name, Location::here(line, span)))
+            Some((name, self.locate(Location::here(line, span))))
         };
         names.iter().filter_map(place).collect()
     }
@@ -201,8 +255,7 @@ impl<'a> Written<'a> {
         names: &[&'n str],
     ) -> Vec<(&'n str, Location)> {
         if let Some(inner) = self.imported_block() {
-            let found = inner.definitions(role, names).into_iter();
-            return found.map(|(name, location)| (name, self.inside_import(location))).collect();
+            return inner.definitions(role, names).into_iter().collect();
         }
         let Some(Import { source, content: Content::Foreign(imported) }) = self.import() else {
             return Vec::new();
@@ -233,13 +286,6 @@ impl<'a> Written<'a> {
             },
             _ => Vec::new(),
         }
-    }
-
-    /// The start of what the block imports.
-    pub fn import_location(self) -> Option<Location> {
-        let start = Location::here(0, Default::default());
-        let title = self.imported_block().map_or(start, |inner| inner.statements.title());
-        self.import().map(|_| self.inside_import(title))
     }
 }
 

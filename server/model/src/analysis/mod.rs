@@ -16,13 +16,12 @@ use kso_automata::{Budget, Plant};
 use kso_syntax::{BlockLines, Outline, Statement, Tree};
 use rustc_hash::FxHashMap;
 
-pub use self::file::model_name;
 pub use self::locate::{LocalMove, Written};
 use crate::expand::Allowance;
 use crate::importer::{Importer, Imports};
 use crate::logic::Variables;
 use crate::lower::Globals;
-use crate::model::Health;
+use crate::model::{Health, Origin};
 use crate::wording::show;
 use crate::{Additions, Check, Diagnostic, Files, Location, Model, Statements};
 
@@ -44,6 +43,8 @@ pub struct Analysis {
     /// The first block that each written block of a name gives.
     by_title: FxHashMap<String, Vec<usize>>,
     imports: Imports,
+    /// Set if the text is the translation of another tool's file.
+    origin: Option<Arc<Origin>>,
 }
 
 /// One model with its lines. A written block gives one for each member of its family, followed by
@@ -236,12 +237,26 @@ impl Analysis {
 
     /// The block's name in its header.
     pub fn title(&self, block: &Block) -> Location {
-        self.statements(block).title()
+        self.in_file(self.statements(block).title())
+    }
+
+    /// A place in the text, as one in the file that the user has.
+    fn in_file(&self, location: Location) -> Location {
+        match &self.origin {
+            Some(origin) => origin.locate(location),
+            None => location,
+        }
+    }
+
+    /// Where a check stands in the file, counting from 1.
+    pub fn line_number(&self, block: &Block, check: &Check) -> u32 {
+        self.code_at(block.line_of(check)).line + 1
     }
 
     /// A line without its indentation and comment.
     pub fn code_at(&self, line: u32) -> Location {
-        Location::here(line, self.tree.line(line).map(|line| line.code()).unwrap_or_default())
+        let code = self.tree.line(line).map(|line| line.code()).unwrap_or_default();
+        self.in_file(Location::here(line, code))
     }
 
     /// The text of the line that `location` is on.

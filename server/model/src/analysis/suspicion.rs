@@ -22,11 +22,12 @@ impl Analysis {
             for name in SILENT_NAMES.into_iter().filter(|name| is_said(&system.model, name)) {
                 settled.extend(system.model.components().iter().map(|part| (&part.name, name)));
             }
-            self.report_lockstep(system, all);
+            if system.model.loaded().is_none() {
+                self.report_lockstep(system, all);
+            }
         }
-        for block in
-            self.blocks.iter().filter(|block| block.is_primary() && !block.model.is_system())
-        {
+        let has_own_events = |model: &Model| !model.is_system() || model.loaded().is_some();
+        for block in self.blocks.iter().filter(|it| it.is_primary() && has_own_events(&it.model)) {
             let model = &block.model;
             for name in SILENT_NAMES {
                 let is_checked =
@@ -82,7 +83,7 @@ impl Analysis {
 
     /// What the system says about observing an event goes for the new one too.
     fn own_events(&self, system: &Block, copy: &Model) -> Option<Vec<Edit>> {
-        let block = self.block_named(&copy.name)?;
+        let block = self.block_of(copy)?;
         let indices: String =
             copy.bindings.0.iter().map(|(index, _)| format!("[{}]", quote(index))).collect();
         let own = |event: &str| {

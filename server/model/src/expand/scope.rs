@@ -227,6 +227,11 @@ impl<'a> Scope<'a> {
         if indices.is_empty() {
             visit(&stem);
             return Ok(());
+        } else if indices.iter().any(|range| range.index.is_some()) {
+            return self.each_bound_name(line, name, &mut |_, value| {
+                visit(value);
+                Ok(())
+            });
         }
         let mut ranges = SmallVec::<[_; 4]>::new();
         for index in indices {
@@ -242,6 +247,25 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
+    /// The slower way, on which each index that has a name has its value meanwhile.
+    pub fn each_bound_name(
+        &mut self,
+        line: &Line,
+        name: Name,
+        visit: &mut dyn FnMut(&mut Self, &str) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let binder = |range: &Range| Binder { name: range.index, range: range.clone() };
+        let binders: Vec<_> = line.indices(name).iter().map(binder).collect();
+        let (stem, outer) = (line.value(name), self.bindings.0.len());
+        let mut spell = |scope: &mut Self| {
+            scope.allowance.spend(stem.len() as u64 / 32)?;
+            let indices = scope.bindings.0[outer..].iter().map(|(_, value)| format!("[{value}]"));
+            let value: String = [stem.to_string()].into_iter().chain(indices).collect();
+            visit(scope, &value)
+        };
+        self.each(line, &binders, &mut spell).map(drop)
+    }
+
     pub fn all_names(&mut self, line: &Line, names: &[Name]) -> Result<Vec<(Name, String)>, Fault> {
         let mut all = Vec::new();
         for &name in names {
@@ -252,7 +276,9 @@ impl<'a> Scope<'a> {
 
     /// Where a range cannot stand.
     pub fn one_name<'l>(&mut self, line: &'l Line, name: Name) -> Result<Cow<'l, str>, Fault> {
-        if let Some(range) = line.indices(name).iter().find(|index| index.high.is_some()) {
+        if let Some(range) =
+            line.indices(name).iter().find(|it| it.high.is_some() || it.index.is_some())
+        {
             let message = "expected one name here, not a range; in a condition, use `any` or `all`";
             return Err(Fault::wrong("type", range.span(), message));
         }

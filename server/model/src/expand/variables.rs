@@ -1,8 +1,9 @@
 //! Reads a `var` line.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use kso_syntax::{Declaration, Form, Line, is_number};
+use kso_syntax::{Declaration, Form, Line, Name, is_number};
 
 use super::fault::Fault;
 use super::scope::Scope;
@@ -15,6 +16,32 @@ pub fn declare(
     declaration: &Declaration,
     variables: &mut Variables,
 ) -> Result<(), Fault> {
+    let is_bound = |&name: &Name| line.indices(name).iter().any(|range| range.index.is_some());
+    let common =
+        (!declaration.names.iter().any(is_bound)).then(|| values(scope, line, declaration));
+    let common = common.transpose()?;
+    for &written in &declaration.names {
+        let is_taken = line.indices(written).is_empty() && scope.lookup(line, written).is_some();
+        scope.each_bound_name(line, written, &mut |scope, name| {
+            let (domain, initial) =
+                common.clone().map_or_else(|| values(scope, line, declaration), Ok)?;
+            if !is_taken && variables.add(Variable { name: name.to_owned(), domain, initial }) {
+                return Ok(());
+            }
+            let what =
+                if is_taken { "is a number, a constant or an index" } else { "is declared twice" };
+            Err(Fault::wrong("duplicate", line.extent(written), format!("{} {what}", code(name))))
+        })?;
+    }
+    Ok(())
+}
+
+/// The domain, and the codes that a variable may start with.
+fn values(
+    scope: &mut Scope,
+    line: &Line,
+    declaration: &Declaration,
+) -> Result<(Arc<Domain>, RangeInclusive<i64>), Fault> {
     let domain = Arc::new(domain(scope, line, &declaration.domain)?);
     let mut initial = domain.codes();
     if let Some(written) = &declaration.initial {
@@ -29,18 +56,7 @@ pub fn declare(
         let outside = || Fault::wrong("type", written.span, format!("{value} is not in {domain}"));
         initial = domain.code(value).map(|code| code..=code).ok_or_else(outside)?;
     }
-    for (written, name) in scope.all_names(line, &declaration.names)? {
-        let is_taken = line.indices(written).is_empty() && scope.lookup(line, written).is_some();
-        let what =
-            if is_taken { "is a number, a constant or an index" } else { "is declared twice" };
-        let message = format!("{} {what}", code(&name));
-        if is_taken
-            || !variables.add(Variable { name, domain: domain.clone(), initial: initial.clone() })
-        {
-            return Err(Fault::wrong("duplicate", line.extent(written), message));
-        }
-    }
-    Ok(())
+    Ok((domain, initial))
 }
 
 fn domain(scope: &mut Scope, line: &Line, written: &kso_syntax::Domain) -> Result<Domain, Fault> {

@@ -3,11 +3,11 @@
 use kso_automata::{Automaton, StateId};
 
 use super::context::Context;
+use super::import::reported;
 use super::report::Mention;
 use crate::logic::{Term, Variables};
 use crate::model::{Content, Import, Loaded, Observability, Rule};
 use crate::wording::code;
-use crate::{Diagnostic, Location, Severity};
 
 pub struct Base<'a> {
     pub states: &'a [String],
@@ -28,42 +28,7 @@ pub struct Base<'a> {
 impl<'a> Base<'a> {
     /// Reports what the import has to say.
     pub fn of(context: &mut Context, loaded: &'a Loaded, renames: &[[Mention; 2]]) -> Option<Self> {
-        let (header, report) = (context.report.block.get(0), &mut context.report);
-        let from = report.block.header().from?;
-        let mut push = |severity, lead: &str, cause: &str, inside: Option<Location>| {
-            let place = inside.as_ref().and_then(|at| {
-                let name = at.file.as_ref()?.path.file_name()?.to_string_lossy();
-                Some(format!("{name}:{}: ", at.line + 1))
-            });
-            let message = format!("{lead}{}{cause}", place.unwrap_or_default());
-            let mut diagnostic =
-                Diagnostic::new(severity, "import", Location::here(0, from.0), message);
-            diagnostic.related.extend(inside.map(|at| (at, cause.to_owned())));
-            if header.error().is_none() {
-                report.push_once(diagnostic);
-            }
-        };
-        let import = match &loaded.result {
-            Ok(import) => import,
-            Err(failure) => {
-                let lead = format!("cannot import {}: ", code(&header.value(from)));
-                push(Severity::Error, &lead, &failure.cause, failure.location.clone());
-                (report.incomplete, report.excuse_all) = (true, true);
-                return None;
-            }
-        };
-        let notes = match &import.content {
-            Content::Foreign(imported) => &imported.notes[..],
-            Content::Block { .. } => &[],
-        };
-        for note in import.source.note.iter().chain(notes) {
-            push(
-                Severity::Note,
-                "",
-                &note.text,
-                Some(Location::in_file(&import.source, note.place)),
-            );
-        }
+        let import = reported(context, loaded)?;
         let mut base = Self::whole(import)?;
         if !context.report.family.0.is_empty() {
             let size = base.states.len() + base.automaton.transition_count();
@@ -102,7 +67,8 @@ impl<'a> Base<'a> {
                     rules: &[],
                 }
             }
-            Content::Block { model, .. } => {
+            Content::Automata(library) => {
+                let (model, _) = library.automata.first()?;
                 let machine = model.machine()?;
                 Self {
                     states: &machine.states,

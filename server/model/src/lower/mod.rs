@@ -10,6 +10,7 @@ mod declarations;
 mod draft;
 mod family;
 mod globals;
+mod import;
 mod lookalike;
 mod marks;
 mod observability;

@@ -9,12 +9,13 @@ use rustc_hash::FxHashSet;
 use super::checks::Checks;
 use super::context::{Context, Instance, Lookup, Others, mentions};
 use super::declarations::{Declarations, misplaced};
+use super::import::reported;
 use super::plant::{Built, build};
 use super::secrets::with_stated_secrets;
 use super::{control, observability, trivial};
 use crate::expand::{Fault, Part, Visible};
-use crate::logic::Term;
-use crate::model::{Composition, Health, Machine, Remarks, Secret, Shape, Use, labelling};
+use crate::logic::{Slot, Term, Variables, shared_among};
+use crate::model::{Composition, Health, Loaded, Machine, Remarks, Secret, Shape, Use, labelling};
 use crate::unfold::condition;
 use crate::wording::code;
 use crate::{Model, Names};
@@ -22,8 +23,12 @@ use crate::{Model, Names};
 /// Also bounds how deep systems nest.
 const MAX_SUBSYSTEMS: usize = 1000;
 
-pub fn system(mut context: Context) -> Vec<Model> {
-    let composition = compose(&mut context);
+pub fn system(mut context: Context, import: Option<&Arc<Loaded>>) -> Vec<Model> {
+    let composition = match import {
+        Some(loaded) => import_all(&mut context, loaded),
+        None => compose(&mut context),
+    };
+    let imported = imported_variables(&mut context, &composition);
     let Composition { members, components, .. } = &composition;
     let transitions = std::mem::take(&mut context.sorted.transitions);
     context.walk(&transitions, &mut |report, _, index, _| {
@@ -47,7 +52,7 @@ pub fn system(mut context: Context) -> Vec<Model> {
     let visible = Visible {
         own: None,
         components: parts.collect(),
-        shared: &globals.variables,
+        shared: imported.unwrap_or(&globals.variables),
         may_lack_variables: globals.may_lack_variables,
         history: None,
     };
@@ -117,13 +122,52 @@ pub fn system(mut context: Context) -> Vec<Model> {
     trivial::conclude(context, model, others, &declarations, &said)
 }
 
+fn import_all(context: &mut Context, loaded: &Arc<Loaded>) -> Composition {
+    let library = reported(context, loaded).and_then(|import| import.library());
+    let members: Vec<_> =
+        library.iter().flat_map(|it| &it.automata).map(|it| it.0.clone()).collect();
+    context.report.is_faulty |= members.is_empty();
+    Composition {
+        components: members.clone(),
+        members,
+        subsystems: Vec::new(),
+        is_complete: library.is_some(),
+        import: Some(loaded.clone()),
+    }
+}
+
+/// The shared variables of the system, if they are those of an imported file. Each file numbers its
+/// own, so those of two cannot meet.
+fn imported_variables<'a>(context: &mut Context, all: &'a Composition) -> Option<&'a Variables> {
+    let own = all.import.as_ref().and_then(|loaded| loaded.result.as_ref().ok()?.library());
+    if let Some(library) = own {
+        return Some(&library.variables).filter(|variables| !variables.all().is_empty());
+    }
+    let (first, variables) =
+        all.members.iter().find_map(|it| Some((it, it.imported_variables()?)))?;
+    let shares = |member: &&Arc<Model>| {
+        let mut parts = member.parts().into_iter();
+        member.imported_variables().is_some()
+            || parts.any(|(part, _)| !shared_among(part.space.places_of(0)).is_empty())
+            || member.secret.term.places().any(|place| matches!(place.slot, Slot::Shared(_)))
+    };
+    if let Some(other) = all.members.iter().filter(|it| !Arc::ptr_eq(it, first)).find(shares) {
+        let message = format!(
+            "{} and {} have shared variables of two files; turn the imported file into text with `kso convert --to kso`",
+            code(&first.name),
+            code(&other.name)
+        );
+        context.report.error("conflict", 0, context.report.block.title().span, message);
+    }
+    Some(variables)
+}
+
 fn compose(context: &mut Context) -> Composition {
     let Others { find, names: known } =
         context.others.unwrap_or(Others { find: &|_| Lookup::Missing, names: &[] });
     let (names, header) = (&context.report.block.header().components, context.header());
     let mentions = context.within(&header, |scope, line| mentions(scope, 0, line, names));
-    let (members, components, subsystems) = Default::default();
-    let mut all = Composition { members, components, subsystems, is_complete: mentions.is_some() };
+    let mut all = Composition { is_complete: mentions.is_some(), ..Composition::default() };
     let mut met = FxHashSet::default();
     for mention in mentions.iter().flatten() {
         let (span, name) = (context.report.place(mention).span, code(&mention.value));
@@ -224,7 +268,8 @@ fn secret(
         }
         first += member.parts().len();
     }
-    for (part, model) in composition.components.iter().enumerate().filter(|_| !lines.is_empty()) {
+    let lacks_them = !lines.is_empty() || composition.import.is_some();
+    for (part, model) in composition.components.iter().enumerate().filter(|_| lacks_them) {
         let added = context
             .additions
             .secret_in(&model.name)

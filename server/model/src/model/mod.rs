@@ -20,7 +20,7 @@ use kso_verify::Notion;
 pub use self::aspects::Aspect;
 pub use self::check::{Check, Triviality};
 pub use self::flat::Flat;
-pub(crate) use self::origin::{Content, Failure, Import, Loaded};
+pub(crate) use self::origin::{Content, Failure, Import, Library, Loaded, Origin};
 pub(crate) use self::remarks::{Remarks, Use};
 pub use self::restating::Restated;
 pub(crate) use self::rule::{Action, Assignment, Effect, Rule};
@@ -150,7 +150,7 @@ impl Machine {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Composition {
     /// The automata and systems that its header names.
     pub members: Vec<Arc<Model>>,
@@ -160,6 +160,8 @@ pub(crate) struct Composition {
     pub subsystems: Vec<Arc<Model>>,
     /// Whether each name in its header is among the members.
     pub is_complete: bool,
+    /// Where its members come from, if not from its own file.
+    pub import: Option<Arc<Loaded>>,
 }
 
 impl Model {

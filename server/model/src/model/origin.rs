@@ -1,12 +1,13 @@
-//! What an imported automaton comes from.
+//! What an imported automaton or system comes from.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use kso_formats::Imported;
+use kso_formats::{Imported, Message, Place};
 use kso_syntax::Tree;
 
-use super::{Machine, Model};
+use super::{Machine, Model, Shape};
+use crate::logic::Variables;
 use crate::{Files, Location, Source, Unreadable};
 
 #[derive(Debug)]
@@ -25,7 +26,67 @@ pub(crate) struct Import {
 #[derive(Debug)]
 pub(crate) enum Content {
     Foreign(Box<Imported>),
-    Block { tree: Arc<Tree>, lines: Vec<u32>, model: Arc<Model> },
+    /// One for an `automaton` block, and all of the file's for a `system`.
+    Automata(Box<Library>),
+}
+
+/// Automata in the model language, which may stand for another tool's file.
+#[derive(Debug)]
+pub(crate) struct Library {
+    pub tree: Arc<Tree>,
+    /// Each with its lines.
+    pub automata: Vec<(Arc<Model>, Arc<[u32]>)>,
+    pub variables: Variables,
+    pub origin: Option<Arc<Origin>>,
+}
+
+/// The file of another tool that a text has been translated from.
+#[derive(Debug)]
+pub(crate) struct Origin {
+    pub source: Arc<Source>,
+    /// For each line of the text.
+    pub places: Vec<Place>,
+    pub notes: Vec<Message>,
+    pub losses: Vec<String>,
+}
+
+impl Origin {
+    /// What a place in the text stands for.
+    pub fn locate(&self, location: Location) -> Location {
+        if location.file.is_some() {
+            return location;
+        }
+        let place = self.places.get(location.line as usize).copied().unwrap_or_default();
+        Location::in_file(&self.source, place)
+    }
+}
+
+impl Import {
+    pub fn library(&self) -> Option<&Library> {
+        match &self.content {
+            Content::Automata(library) => Some(library),
+            Content::Foreign(_) => None,
+        }
+    }
+
+    /// What its reader has to say.
+    pub fn notes(&self) -> impl Iterator<Item = &Message> {
+        let own = match &self.content {
+            Content::Foreign(imported) => &imported.notes[..],
+            Content::Automata(library) => library.origin.as_ref().map_or(&[][..], |it| &it.notes),
+        };
+        self.source.note.iter().chain(own)
+    }
+
+    /// A place in its automata, as one in its file.
+    pub fn locate(&self, location: Location) -> Location {
+        match self.library().and_then(|library| library.origin.as_ref()) {
+            Some(origin) => origin.locate(location),
+            None => {
+                Location { file: location.file.or_else(|| Some(self.source.clone())), ..location }
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -58,13 +119,39 @@ impl Machine {
     pub(crate) fn imported_name<'a>(&'a self, own: &'a str) -> &'a str {
         self.renamed.iter().find(|(_, new)| new == own).map_or(own, |(old, _)| old)
     }
+}
 
-    /// What the `.fsm` or `.gen` file at the end of the imports holds, and the model does not.
-    pub fn import_losses(&self) -> &[String] {
-        let import = self.import.as_ref().and_then(|loaded| loaded.result.as_ref().ok());
-        match import.map(|import| &import.content) {
+impl Model {
+    /// What its header says after `from`.
+    pub(crate) fn loaded(&self) -> Option<&Arc<Loaded>> {
+        match &self.shape {
+            Shape::Automaton(machine) => machine.import.as_ref(),
+            Shape::System(composition) => composition.import.as_ref(),
+        }
+    }
+
+    pub(crate) fn import(&self) -> Option<&Import> {
+        self.loaded()?.result.as_ref().ok()
+    }
+
+    /// The shared variables that it has from an import, or that a system within it has.
+    pub fn imported_variables(&self) -> Option<&Variables> {
+        let mut systems = [self].into_iter().chain(self.dependencies().map(|it| &**it));
+        systems.find_map(|model| {
+            let variables = &model.import().filter(|_| model.is_system())?.library()?.variables;
+            Some(variables).filter(|variables| !variables.all().is_empty())
+        })
+    }
+
+    /// What the other tool's file at the end of its imports holds, and the model does not.
+    pub(crate) fn import_losses(&self) -> &[String] {
+        match self.import().map(|import| &import.content) {
             Some(Content::Foreign(imported)) => &imported.losses,
-            Some(Content::Block { model, .. }) => model.machine().map_or(&[], Self::import_losses),
+            Some(Content::Automata(library)) => match (&library.origin, &library.automata[..]) {
+                (Some(origin), _) => &origin.losses,
+                (None, [(model, _), ..]) => model.import_losses(),
+                (None, []) => &[],
+            },
             None => &[],
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, SystemTime};
 
@@ -19,7 +19,31 @@ pub trait Files {
 
 /// The same for every path that leads to one file.
 pub fn identity(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// A path to the same file with no `..` but at its start. After a link, `..` leads to the folder of its target.
+pub fn without_parents(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in path.components().filter(|part| *part != Component::CurDir) {
+        // Windows works `..` out before it follows any link.
+        if part == Component::ParentDir && !cfg!(windows) && plain.is_symlink() {
+            plain = identity(&plain);
+        }
+        match (part, plain.components().next_back()) {
+            (Component::ParentDir, Some(Component::Normal(_) | Component::RootDir)) => {
+                _ = plain.pop()
+            }
+            _ => plain.push(part),
+        }
+    }
+    plain
+}
+
+/// What a path with backslashes means on Windows. `None` there, and for any other path.
+pub fn with_slashes(path: &Path) -> Option<PathBuf> {
+    let text = path.to_str().filter(|text| !cfg!(windows) && text.contains('\\'))?;
+    Some(text.replace('\\', "/").into())
 }
 
 /// Remembers a file only while something else holds its text.

@@ -14,7 +14,7 @@ pub const MAX_LINES: usize = 5_000_000;
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
-    /// `None` for a buffer that the editor has decoded.
+    /// `None` for a buffer that the editor has decoded, and where comments are in another.
     pub encoding: Option<Encoding>,
     /// Says so if the encoding was a guess.
     pub note: Option<Message>,
@@ -74,7 +74,7 @@ impl Source {
             check_size(0, split_lines(&decoded.text).take(MAX_LINES + 2).count() - 1)?;
         }
         let source = Self::new(path, decoded.text);
-        Ok(Self { encoding: Some(decoded.encoding), note: decoded.note, ..source })
+        Ok(Self { encoding: decoded.encoding, note: decoded.note, ..source })
     }
 
     /// Without its line end; empty past the last line.

@@ -144,6 +144,13 @@ impl<F: FnMut(Name, Role)> Visitor<'_, F> {
     #[inline]
     fn name(&mut self, name: Name, role: Role) {
         (self.visit)(name, role);
-        self.line.indices(name).iter().for_each(|range| self.range(range));
+        for range in self.line.indices(name) {
+            if let Some(index) = range.index {
+                let reach =
+                    if role == Role::Variable { self.line.code() } else { self.line.extent(name) };
+                (self.visit)(index, Role::Index(Span { start: range.span().end, end: reach.end }));
+            }
+            self.range(range);
+        }
     }
 }

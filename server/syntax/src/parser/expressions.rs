@@ -42,7 +42,14 @@ impl Parser<'_> {
         self.clauses().indices.push(Indices { span: name.0, ranges: Vec::new() });
         let mut ranges = Vec::new();
         while self.eat(OpenBracket) && self.may_nest(depth + ranges.len()) {
-            ranges.push(self.range(depth + ranges.len() + 1));
+            let depth = depth + ranges.len() + 1;
+            ranges.push(match self.is_at_binder() {
+                true => {
+                    let Binder { name, range } = self.binder(depth);
+                    Range { index: name, ..range }
+                }
+                false => self.range(depth),
+            });
             self.expect(CloseBracket, "`]`; each index has brackets of its own, as in `a[1][2]`");
         }
         let span = self.since(name.0.start);
@@ -51,7 +58,7 @@ impl Parser<'_> {
 
     pub fn range(&mut self, depth: usize) -> Range {
         let low = self.number(depth);
-        Range { low, high: self.eat(Through).then(|| self.number(depth)) }
+        Range { index: None, low, high: self.eat(Through).then(|| self.number(depth)) }
     }
 
     /// The range after an `in`.
@@ -59,6 +66,10 @@ impl Parser<'_> {
         let range = self.range(depth);
         self.clauses().ranges.push(range.span());
         range
+    }
+
+    pub fn is_at_binder(&self) -> bool {
+        self.ahead().nth(1).is_some_and(|it| it.is_keyword(self.text, "in"))
     }
 
     pub fn binder(&mut self, depth: usize) -> Binder {

@@ -250,24 +250,23 @@ impl Parser<'_> {
         let mut header = Header { is_system, ..Header::default() };
         header.name = self.word("the model's name");
         while self.eat(OpenBracket) && self.may_nest(header.binders.len()) {
-            let is_named = self.ahead().nth(1).is_some_and(|it| it.is_keyword(self.text, "in"));
-            header.binders.push(match is_named {
+            header.binders.push(match self.is_at_binder() {
                 true => self.binder(0),
                 false => Binder { name: None, range: self.bounds(0) },
             });
             self.expect(CloseBracket, "`]`, as in `Machine[i in 1..N]`");
         }
-        if is_system {
+        if self.eat_keyword("from") {
+            header.from = self.next.filter(|token| token.kind == Quoted).map(|t| Name(t.span));
+            self.expect(Quoted, "a file's path in double quotes");
+        } else if is_system {
             self.expect(Assign, "`=` and the components, as in `system S = A || B {`");
             header.components.extend(self.name("an automaton", 0));
             while self.eat(Parallel) {
                 header.components.extend(self.name("an automaton after `||`", 0));
             }
-        } else if self.eat_keyword("from") {
-            header.from = self.next.filter(|token| token.kind == Quoted).map(|t| Name(t.span));
-            self.expect(Quoted, "a file's path in double quotes");
         }
-        self.open_brace(if is_system { "`||` or `{`" } else { "`{`" });
+        self.open_brace(if header.components.is_empty() { "`{`" } else { "`||` or `{`" });
         header.closes = self.last_kind() == Some(CloseBrace);
         Statement::Header(Box::new(header))
     }

@@ -1,0 +1,183 @@
+//! A module's events: their declarations, and the lists that name them.
+
+use std::rc::Rc;
+
+use super::pass::Pass;
+use super::scope::{Binding, Declared, Events, Loop, NEEDS_VALUE, Name, Scope};
+use super::value::{Range, Value};
+use crate::Message;
+use crate::message::cite;
+use crate::xml::network::Event;
+use crate::xml::tree::Element;
+
+pub const ACCEPTING: &str = ":accepting";
+/// Supremica knows these propositions without a declaration.
+const BUILT_IN: [&str; 2] = [ACCEPTING, ":forbidden"];
+const LISTS: [&str; 4] = ["EventList", "EventListExpression", "EventAliasExpression", "LabelBlock"];
+
+impl Pass<'_> {
+    /// `rest` are the children of the `<EventDecl>` after its name.
+    pub fn declare_event(
+        &mut self,
+        element: &Element,
+        (name, rest): (Name, &[Element]),
+        scope: &Scope,
+    ) -> Result<Rc<[Events]>, Message> {
+        element.expect("EventDecl", &["Name", "Kind", "Observable", "Scope"])?;
+        let kind = element.required("Kind")?;
+        if !["CONTROLLABLE", "UNCONTROLLABLE", "PROPOSITION"].contains(&kind) {
+            return Err(element.says(format!("kso knows no events of the kind {}", cite(kind))));
+        }
+        let mut ranges = Vec::new();
+        for child in rest.iter().filter(|child| child.tag != "AttributeMap") {
+            child.expect("RangeList", &[])?;
+            for range in &child.children {
+                ranges.push(self.range(range, scope)?);
+            }
+        }
+        Ok(whole(Declared {
+            instance: scope.instance.clone(),
+            name,
+            ranges,
+            is_hidden: element.flag("Observable")? == Some(false),
+            is_uncontrollable: kind == "UNCONTROLLABLE",
+            is_proposition: kind == "PROPOSITION",
+        }))
+    }
+
+    /// `may_loop` is for a list that no other list can name.
+    pub fn listed_events(
+        &mut self,
+        list: &[Element],
+        scope: &Scope,
+        may_loop: bool,
+    ) -> Result<Vec<Events>, Message> {
+        let mut all = Vec::new();
+        for element in list {
+            if LISTS.contains(&&*element.tag) {
+                all.extend(self.listed_events(&element.children, scope, may_loop)?);
+            } else if element.tag == "ForeachEvent" {
+                let (rounds, body) = self.foreach(element, scope, may_loop)?;
+                for round in rounds {
+                    for mut events in self.listed_events(body, &round, may_loop)? {
+                        events.loops.splice(..0, round.loops[scope.loops.len()..].iter().cloned());
+                        all.push(events);
+                    }
+                }
+            } else {
+                all.extend(self.named_events(element, scope)?);
+            }
+        }
+        Ok(all)
+    }
+
+    fn named_events(&mut self, element: &Element, scope: &Scope) -> Result<Vec<Events>, Message> {
+        let (stem, indices) = self.identifier(element, scope)?;
+        // Some indices may be part of the name that is declared, and the others choose from an array.
+        let declared = (0..=indices.len()).rev().find_map(|count| {
+            let name = indices[..count].iter().try_fold(stem.clone(), Name::indexed).ok()?;
+            match scope.names.get(&name.key())? {
+                Binding::Events(events) => Some((events.clone(), &indices[count..])),
+                Binding::Value(_) => None,
+            }
+        });
+        let (all, indices) = match declared {
+            Some(declared) => declared,
+            None if element.tag == "SimpleIdentifier" && indices.is_empty() => {
+                (self.undeclared(element, stem, scope), &[][..])
+            }
+            None => {
+                return Err(element.says(format!("event {} is not declared", cite(&stem.key()))));
+            }
+        };
+        self.spend(element, 2 * all.len() * (1 + indices.len()))?;
+        let choose = |events: &Events| {
+            let mut events = events.clone();
+            for index in indices {
+                let name = || cite(&events.declared.name.key());
+                match events.declared.ranges.get(events.indices.len()) {
+                    None => {
+                        return Err(
+                            element.says(format!("event {} has too many indices here", name()))
+                        );
+                    }
+                    Some(range) if range.lacks(index) && !matches!(index, Value::Choice(..)) => {
+                        let why =
+                            format!("this index of event {} is not in {}", name(), range.text());
+                        return Err(element.says(why));
+                    }
+                    Some(_) => events.indices.push(index.clone()),
+                }
+            }
+            Ok(events)
+        };
+        all.iter().map(choose).collect()
+    }
+
+    /// People keep modules with such names for their pictures, though Supremica cannot compile them.
+    fn undeclared(&mut self, element: &Element, name: Name, scope: &Scope) -> Rc<[Events]> {
+        let is_proposition = BUILT_IN.contains(&&*name.stem);
+        if !is_proposition {
+            let note = format!(
+                "event {} is not declared; it counts as observable and controllable, as does any other such event",
+                cite(&name.stem)
+            );
+            self.network.note("undeclared", scope.place(element).says(note));
+        }
+        let (instance, (ranges, is_hidden, is_uncontrollable)) =
+            (scope.instance.clone(), Default::default());
+        whole(Declared { instance, name, ranges, is_hidden, is_uncontrollable, is_proposition })
+    }
+
+    /// Each event of an array, or one name with a range for all.
+    pub fn spelt_events(
+        &mut self,
+        element: &Element,
+        events: &Events,
+    ) -> Result<Vec<Event>, Message> {
+        let Events { declared, indices, loops } = events;
+        let mut names = vec![
+            indices
+                .iter()
+                .try_fold(declared.name.clone(), Name::indexed)
+                .map_err(|why| element.says(why))?,
+        ];
+        let open = &declared.ranges[indices.len()..];
+        let is_listed = |range: &Range| !self.keeps || matches!(range, Range::Symbols(_));
+        let (listed, ranges) =
+            open.split_at(open.iter().rposition(is_listed).map_or(0, |at| at + 1));
+        for range in listed {
+            let mut longer = Vec::new();
+            for name in &names {
+                for value in range.values().ok_or_else(|| element.says(NEEDS_VALUE))? {
+                    self.spend(element, 4 + name.indices.len() + name.stem.len() / 64)?;
+                    longer.push(name.clone().indexed(&value).map_err(|why| element.says(why))?);
+                }
+            }
+            names = longer;
+        }
+        let ranges: String = ranges.iter().map(|range| format!("[{}]", range.text())).collect();
+        let event = |name: &Name| {
+            let name = declared.instance.then(name);
+            self.spend(element, name.stem.len() / 64)?;
+            let first = self.events.entry(name.key()).or_insert_with(|| declared.clone());
+            if !self.keeps && first.origin() != declared.origin() {
+                return Err(
+                    element.says(format!("two events would be called {}", cite(&name.key())))
+                );
+            }
+            Ok(Event {
+                name: name.spelt() + &ranges,
+                loops: loops.iter().map(Loop::text).collect(),
+                is_hidden: declared.is_hidden,
+                is_uncontrollable: declared.is_uncontrollable,
+                may_be_none: !(loops.is_empty() && ranges.is_empty()),
+            })
+        };
+        names.iter().map(event).collect()
+    }
+}
+
+fn whole(declared: Declared) -> Rc<[Events]> {
+    [Events { declared: Rc::new(declared), indices: Vec::new(), loops: Vec::new() }].into()
+}

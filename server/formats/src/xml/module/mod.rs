@@ -1,0 +1,77 @@
+//! Supremica's `.wmod` files, translated into the model language.
+//!
+//! A first pass works out every constant and foreach, and so finds every error. A second keeps them
+//! as constants, families and loops. Where the language cannot say that, the first pass's text stands.
+
+mod components;
+mod events;
+mod expression;
+mod graph;
+mod pass;
+mod scope;
+mod value;
+mod variables;
+
+use rustc_hash::FxHashSet;
+
+use self::events::ACCEPTING;
+use self::pass::{MAX_STEPS, Modules, Pass};
+use super::tree::{Element, parse};
+use crate::Message;
+use crate::foreign::{Setting, Translation};
+
+const MAX_MODULES: usize = 100;
+
+pub fn read(root: &Element, setting: Setting) -> Result<Translation, Message> {
+    let modules = instantiated(root, setting.beside);
+    let all = || modules.values().flatten().chain([root]).flat_map(Element::descendants);
+    let within = |tag| all().filter(move |it| it.tag == tag).flat_map(|it| &it.children);
+    let names = |tag| within(tag).filter_map(|it| it.name(it.attribute("Name")?).ok());
+    let symbols: FxHashSet<_> = names("EnumSetExpression").collect();
+    let marks = names("EventList").any(|name| name == ACCEPTING);
+    let steps = MAX_STEPS + 16 * all().count();
+    let run = |keeps, taken| {
+        let (variables, events, network) = Default::default();
+        let (modules, symbols) = (&modules, &symbols);
+        let mut pass =
+            Pass { keeps, modules, symbols, taken, variables, events, network, steps_left: steps };
+        pass.run(root, marks).map(|()| pass)
+    };
+
+    let plain = run(false, symbols.clone())?;
+    let has_templates = all().any(|it| {
+        it.tag.starts_with("Foreach") || it.tag == "ConstantAlias" || it.tag == "RangeList"
+    });
+    let mut network = plain.network;
+    if has_templates && !network.components.is_empty() {
+        match run(true, plain.taken) {
+            Ok(kept) => network = kept.network,
+            Err(_) => network.lose(
+                "the constants and foreach blocks of this module, but writes out what they give",
+            ),
+        }
+    }
+    network.comment = root.all("Comment").map(|comment| &comment.text[..]).collect();
+    network.translate(setting.name, root)
+}
+
+/// Supremica looks for a module beside the file that has its instance.
+fn instantiated(root: &Element, beside: &mut dyn FnMut(&str) -> Result<String, String>) -> Modules {
+    let wanted_by = |root: &Element| -> Vec<String> {
+        let instances = root.descendants().filter(|element| element.tag == "Instance");
+        instances.filter_map(|it| it.attribute("ModuleName")).map(str::to_owned).collect()
+    };
+    let (mut modules, mut pending) = (Modules::default(), wanted_by(root));
+    while let Some(name) = pending.pop().filter(|_| modules.len() < MAX_MODULES) {
+        modules.entry(name).or_insert_with_key(|name| {
+            if name.contains(['/', '\\', ':']) {
+                return Err("a module has to lie in the same folder".to_owned());
+            }
+            let module = parse(&beside(&format!("{name}.wmod"))?)
+                .map_err(|error| format!("line {}: {}", error.place.line_number(), error.text))?;
+            pending.extend(wanted_by(&module));
+            if module.tag == "Module" { Ok(module) } else { Err("it is no module".to_owned()) }
+        });
+    }
+    modules
+}

@@ -1,0 +1,290 @@
+//! Numbers and conditions as text in the model language, worked out where their parts are known.
+//!
+//! An error is the end of a sentence about the expression.
+
+use std::rc::Rc;
+
+use kso_syntax::spell_safely;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Or,
+    And,
+    Not,
+    Comparison,
+    Sum,
+    Product,
+    Operand,
+}
+
+#[derive(Clone)]
+pub struct Code {
+    pub text: String,
+    level: Level,
+    /// Whether a variable is in it.
+    pub varies: bool,
+}
+
+#[derive(Clone)]
+pub struct Number {
+    pub code: Code,
+    /// Bounds on it, with the values that the file gives its constants.
+    pub low: i64,
+    pub high: i64,
+    is_literal: bool,
+}
+
+#[derive(Clone)]
+pub enum Condition {
+    Known(bool),
+    Open(Code),
+}
+
+pub type Symbols = Rc<[String]>;
+
+#[derive(Clone)]
+pub enum Value {
+    Number(Number),
+    Condition(Condition),
+    Symbol(String),
+    /// A variable with these values.
+    Choice(String, Symbols),
+    Range(Range),
+}
+
+#[derive(Clone)]
+pub enum Range {
+    Numbers(Number, Number),
+    Symbols(Symbols),
+}
+
+impl Code {
+    fn operand(text: String, varies: bool) -> Self {
+        Self { text, level: Level::Operand, varies }
+    }
+
+    fn within(&self, level: Level) -> String {
+        if self.level < level { format!("({})", self.text) } else { self.text.clone() }
+    }
+
+    /// `right` is how tightly the right side has to bind.
+    fn join(&self, operator: &str, other: &Self, level: Level, right: Level) -> Self {
+        let text = format!("{} {operator} {}", self.within(level), other.within(right));
+        Self { text, level, varies: self.varies || other.varies }
+    }
+}
+
+impl Number {
+    pub fn of(value: i64) -> Self {
+        let code = Code::operand(value.to_string(), false);
+        Self { code, low: value, high: value, is_literal: true }
+    }
+
+    /// A constant, an index or a variable, as it is spelt.
+    pub fn named(text: String, low: i64, high: i64, varies: bool) -> Self {
+        Self { code: Code::operand(text, varies), low, high: high.max(low), is_literal: false }
+    }
+
+    pub fn literal(&self) -> Option<i64> {
+        self.is_literal.then_some(self.low)
+    }
+
+    pub fn negated(&self) -> Result<Self, String> {
+        let mut negated = Self::of(0).apply("-", self)?;
+        if !negated.is_literal {
+            let text = format!("-{}", self.code.within(Level::Operand));
+            negated.code = Code { text, level: Level::Product, ..negated.code };
+        }
+        Ok(negated)
+    }
+
+    /// `operator` is one of `+ - * / %`, `min` and `max`.
+    pub fn apply(&self, operator: &str, other: &Self) -> Result<Self, String> {
+        if matches!(operator, "/" | "%") && (self.low < 0 || other.low < 1) {
+            return Err(format!(
+                "the left side of {operator} may be negative or the right side below 1, and tools \
+                 differ on what that gives"
+            ));
+        }
+        let work = |a: i64, b: i64| match operator {
+            "+" => a.checked_add(b),
+            "-" => a.checked_sub(b),
+            "*" => a.checked_mul(b),
+            "/" => a.checked_div(b),
+            "%" => a.checked_rem(b),
+            "min" => Some(a.min(b)),
+            _ => Some(a.max(b)),
+        };
+        let corners = [self.low, self.high].map(|a| [other.low, other.high].map(|b| work(a, b)));
+        let corners: Option<Vec<_>> = corners.into_iter().flatten().collect();
+        let mut corners = corners.ok_or("a number here needs more than 64 bits")?;
+        corners.sort_unstable();
+        let (a, b) = (&self.code, &other.code);
+        let code = match (operator, self.literal(), other.literal()) {
+            (_, Some(_), Some(_)) => return Ok(Self::of(corners[0])),
+            ("+" | "-", _, Some(0)) | ("*" | "/", _, Some(1)) => return Ok(self.clone()),
+            ("+", _, Some(value @ -1000..0)) => return self.apply("-", &Self::of(-value)),
+            ("+" | "-", ..) => a.join(operator, b, Level::Sum, Level::Product),
+            ("*" | "/" | "%", ..) => a.join(operator, b, Level::Product, Level::Operand),
+            _ => Code::operand(format!("{operator}({}, {})", a.text, b.text), a.varies || b.varies),
+        };
+        let (low, high) =
+            if operator == "%" { (0, other.high - 1) } else { (corners[0], corners[3]) };
+        Ok(Self { code, low, high, is_literal: false })
+    }
+
+    /// `operator` is a comparison.
+    pub fn compare(&self, operator: &str, other: &Self) -> Condition {
+        let (Some(a), Some(b)) = (self.literal(), other.literal()) else {
+            return Condition::comparing(&self.code, operator, &other.code);
+        };
+        Condition::Known(match operator {
+            "==" => a == b,
+            "!=" => a != b,
+            "<" => a < b,
+            "<=" => a <= b,
+            ">" => a > b,
+            _ => a >= b,
+        })
+    }
+}
+
+impl Condition {
+    fn comparing(left: &Code, operator: &str, right: &Code) -> Self {
+        Self::Open(left.join(operator, right, Level::Comparison, Level::Sum))
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        self.join(other, false)
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        self.join(other, true)
+    }
+
+    /// `decisive` is the value of one side that settles the whole.
+    fn join(self, other: Self, decisive: bool) -> Self {
+        let (word, level) = if decisive { ("or", Level::Or) } else { ("and", Level::And) };
+        match (self, other) {
+            (Self::Open(a), Self::Open(b)) => Self::Open(a.join(word, &b, level, level)),
+            (Self::Known(value), rest) | (rest, Self::Known(value)) => {
+                if value == decisive {
+                    Self::Known(value)
+                } else {
+                    rest
+                }
+            }
+        }
+    }
+
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Known(value) => Self::Known(!value),
+            Self::Open(code) => {
+                let text = format!("not {}", code.within(Level::Operand));
+                Self::Open(Code { text, level: Level::Not, ..code })
+            }
+        }
+    }
+
+    /// 1 where it holds and else 0. `unused` is a name that it does not have.
+    pub fn counted(self, unused: &str) -> Number {
+        match self {
+            Self::Known(value) => Number::of(value.into()),
+            Self::Open(Code { text, varies, .. }) => {
+                Number::named(format!("count({unused} in 1..1: {text})"), 0, 1, varies)
+            }
+        }
+    }
+}
+
+impl Value {
+    /// Supremica has 0 and 1 for false and true.
+    pub fn condition(self) -> Result<Condition, String> {
+        match self {
+            Self::Condition(condition) => Ok(condition),
+            Self::Number(number) => Ok(number.compare("!=", &Number::of(0))),
+            _ => Err("expected a condition here".to_owned()),
+        }
+    }
+
+    /// Of a value of an enumeration, or a variable for one.
+    pub fn symbolic(&self) -> Option<Code> {
+        match self {
+            Self::Symbol(symbol) => Some(Code::operand(spell_value(symbol), false)),
+            Self::Choice(name, _) => Some(Code::operand(name.clone(), true)),
+            _ => None,
+        }
+    }
+
+    /// `None` unless both are symbolic.
+    pub fn equals(&self, other: &Self, is_wanted: bool) -> Option<Condition> {
+        let (left, right) = (self.symbolic()?, other.symbolic()?);
+        Some(match (self, other) {
+            (Self::Symbol(a), Self::Symbol(b)) => Condition::Known((a == b) == is_wanted),
+            (Self::Symbol(symbol), Self::Choice(_, all))
+            | (Self::Choice(_, all), Self::Symbol(symbol))
+                if !all.contains(symbol) =>
+            {
+                Condition::Known(!is_wanted)
+            }
+            _ => Condition::comparing(&left, if is_wanted { "==" } else { "!=" }, &right),
+        })
+    }
+
+    /// How long its text is.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Number(Number { code, .. }) | Self::Condition(Condition::Open(code)) => {
+                code.text.len()
+            }
+            Self::Range(Range::Numbers(low, high)) => low.code.text.len() + high.code.text.len(),
+            Self::Symbol(text) | Self::Choice(text, _) => text.len(),
+            _ => 0,
+        }
+    }
+}
+
+impl Range {
+    /// As it follows `in`.
+    pub fn text(&self) -> String {
+        match self {
+            Self::Numbers(low, high) => format!("{}..{}", low.code.text, high.code.text),
+            Self::Symbols(all) => {
+                let spelt: Vec<_> = all.iter().map(|symbol| spell_value(symbol)).collect();
+                format!("{{{}}}", spelt.join(", "))
+            }
+        }
+    }
+
+    /// `None` if a constant or an index of the text is in its bounds.
+    pub fn values(&self) -> Option<Box<dyn Iterator<Item = Value> + '_>> {
+        Some(match self {
+            Self::Numbers(low, high) => {
+                Box::new((low.literal()?..=high.literal()?).map(|it| Value::Number(Number::of(it))))
+            }
+            Self::Symbols(all) => Box::new(all.iter().cloned().map(Value::Symbol)),
+        })
+    }
+
+    /// Whether it is known not to have the value.
+    pub fn lacks(&self, value: &Value) -> bool {
+        match (self, value) {
+            (Self::Numbers(low, high), Value::Number(number)) => {
+                [number.compare("<", low), number.compare(">", high)]
+                    .iter()
+                    .any(|outside| matches!(outside, Condition::Known(true)))
+            }
+            (Self::Symbols(all), Value::Symbol(symbol)) => !all.contains(symbol),
+            _ => true,
+        }
+    }
+}
+
+/// In quotes if it would read as a number.
+pub fn spell_value(name: &str) -> String {
+    match name.starts_with(|c: char| c.is_ascii_digit()) {
+        true => kso_syntax::in_quotes(name),
+        false => spell_safely(name).into_owned(),
+    }
+}

@@ -1,0 +1,245 @@
+//! Automata that run together, and their text in the model language. All names are spelt for it.
+
+use indexmap::IndexMap;
+use kso_syntax::{quote, spell_safely};
+use rustc_hash::FxBuildHasher;
+
+use super::tree::Element;
+use crate::foreign::Translation;
+use crate::kso::title;
+use crate::message::cite;
+use crate::script::Script;
+use crate::{Message, Namer, Place};
+
+#[derive(Default)]
+pub struct Network {
+    pub comment: String,
+    /// The `const` lines, and the `var` lines.
+    pub constants: Vec<(String, Place)>,
+    pub variables: Vec<(String, Place)>,
+    pub components: Vec<Component>,
+    notes: Vec<(&'static str, Message)>,
+    losses: Vec<&'static str>,
+}
+
+#[derive(Default)]
+pub struct Component {
+    /// Unspelt, and without the indices of a family.
+    pub name: String,
+    /// In its own header, and in that of the system.
+    pub title: String,
+    pub members: String,
+    pub is_family: bool,
+    pub place: Place,
+    /// What it is to its author, unless a plant.
+    pub role: Option<&'static str>,
+    pub states: Vec<State>,
+    alphabet: IndexMap<Event, Place, FxBuildHasher>,
+    arrows: Vec<Arrow>,
+}
+
+pub struct State {
+    pub name: String,
+    pub place: Place,
+    pub is_initial: bool,
+    pub is_marked: bool,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Event {
+    pub name: String,
+    /// Those that its indices come from, each as in `i in 1..N`.
+    pub loops: Vec<String>,
+    pub is_hidden: bool,
+    pub is_uncontrollable: bool,
+    /// It has a loop or a range, which may be empty.
+    pub may_be_none: bool,
+}
+
+/// States and events are places in the component's lists.
+#[derive(Default)]
+pub struct Arrow {
+    pub place: Place,
+    pub sources: Vec<usize>,
+    pub events: Vec<usize>,
+    pub target: usize,
+    /// Besides those of its events.
+    pub loops: Vec<String>,
+    /// Its `when` and its `do`, after a space.
+    pub clauses: String,
+    /// Constants may switch the line off, and then it introduces nothing.
+    pub may_vanish: bool,
+}
+
+/// The note on the first name that [`Namer::distinct`] has changed.
+pub fn renaming(new: &str) -> String {
+    format!("names that occur twice get a number, so this one is called {}", cite(new))
+}
+
+impl Network {
+    /// Keeps the first on each topic.
+    pub fn note(&mut self, topic: &'static str, note: Message) {
+        if self.notes.iter().all(|(known, _)| *known != topic) {
+            self.notes.push((topic, note));
+        }
+    }
+
+    /// `what` completes "kso does not keep …".
+    pub fn lose(&mut self, what: &'static str) {
+        if !self.losses.contains(&what) {
+            self.losses.push(what);
+        }
+    }
+
+    /// Of a component of this kind, as either of Supremica's formats calls it.
+    pub fn role(&mut self, place: Place, kind: Option<&str>) -> Option<&'static str> {
+        match &*kind?.to_ascii_lowercase() {
+            "spec" | "specification" => Some("A specification."),
+            "supervisor" => Some("A supervisor."),
+            "property" => {
+                let note = "this is a property, which Supremica only checks; the file's system \
+                            has it as a component, where it can block events";
+                self.note("property", place.says(note));
+                Some("A property, which Supremica does not compose with the others.")
+            }
+            _ => None,
+        }
+    }
+
+    /// `name` is for the system.
+    pub fn translate(mut self, name: &str, root: &Element) -> Result<Translation, Message> {
+        if self.components.is_empty() {
+            return Err(root.says("the file has no automaton"));
+        }
+        let mut script = Script::default();
+        script.place = root.place;
+        if !self.comment.trim().is_empty() {
+            script.comment(&self.comment);
+        }
+        for lines in [&self.constants, &self.variables] {
+            script.paragraph();
+            for (line, place) in lines {
+                script.place = *place;
+                script.line(line);
+            }
+        }
+        self.components.iter().for_each(|component| component.write(&mut script));
+        if self.components.len() > 1 || self.components[0].is_family {
+            let name = Namer::avoiding(self.components.iter().map(|it| &it.name)).fresh(name);
+            let members: Vec<_> = self.components.iter().map(|it| &it.members[..]).collect();
+            script.place = root.place;
+            script.paragraph();
+            script.open(&format!("system {} = {}", quote(&name), members.join(" || ")));
+            script.close();
+        }
+        self.notes.sort_by_key(|(_, note)| note.place);
+        Ok(Translation {
+            text: script.text,
+            places: script.places,
+            notes: self.notes.into_iter().map(|(_, note)| note).collect(),
+            losses: self.losses.iter().map(|what| format!("kso does not keep {what}.")).collect(),
+        })
+    }
+}
+
+impl Component {
+    pub fn named(name: &str, place: Place) -> Self {
+        let (title, members) = (title(name).into_owned(), spell_safely(name).into_owned());
+        Self { name: name.to_owned(), title, members, place, ..Self::default() }
+    }
+
+    /// Adds it to the alphabet.
+    pub fn event(&mut self, event: Event, place: Place) -> usize {
+        let entry = self.alphabet.entry(event);
+        let number = entry.index();
+        entry.or_insert(place);
+        number
+    }
+
+    /// Joins it to the one before it, if only their events differ.
+    pub fn add(&mut self, arrow: Arrow) {
+        let ends = |it: &Arrow| (it.target, it.loops.is_empty() && it.clauses.is_empty());
+        match self.arrows.last_mut() {
+            Some(last)
+                if last.sources == arrow.sources
+                    && [ends(last), ends(&arrow)] == [(arrow.target, true); 2] =>
+            {
+                last.events.extend(arrow.events);
+            }
+            _ => self.arrows.push(arrow),
+        }
+    }
+
+    fn write(&self, script: &mut Script) {
+        script.place = self.place;
+        script.paragraph();
+        self.role.into_iter().for_each(|role| script.comment(role));
+        script.open(&format!("automaton {}", self.title));
+        self.write_states(script);
+        self.write_events(script);
+        if !self.arrows.is_empty() {
+            script.paragraph();
+        }
+        for arrow in &self.arrows {
+            let sources: Vec<_> =
+                arrow.sources.iter().map(|&it| &self.states[it].name[..]).collect();
+            let before = format!("{} -", sources.join(", "));
+            let after = format!("-> {}{}", self.states[arrow.target].name, arrow.clauses);
+            script.place = arrow.place;
+            let events = arrow.events.iter().filter_map(|&it| Some(self.alphabet.get_index(it)?.0));
+            list(script, &before, events.collect(), &arrow.loops, &after);
+        }
+        script.place = self.place;
+        script.close();
+    }
+
+    fn write_states(&self, script: &mut Script) {
+        let mut introduced: Vec<_> = self.states.iter().map(|state| state.is_initial).collect();
+        let exists = |&event: &usize| {
+            self.alphabet.get_index(event).is_some_and(|(event, _)| !event.may_be_none)
+        };
+        for arrow in self.arrows.iter().filter(|it| !it.may_vanish) {
+            if arrow.events.iter().any(exists) {
+                arrow.sources.iter().chain([&arrow.target]).for_each(|&it| introduced[it] = true);
+            }
+        }
+        let lacks_some = introduced.contains(&false);
+        let mut list = |keyword, is_listed: &dyn Fn(&State) -> bool| {
+            let mut states = self.states.iter().filter(|state| is_listed(state)).peekable();
+            script.place = states.peek().map_or(self.place, |first| first.place);
+            script.list(keyword, states.map(|state| &state.name[..]), "");
+        };
+        list("states ", &|_| lacks_some);
+        list("initial ", &|state| state.is_initial);
+        list("marked ", &|state| state.is_marked);
+    }
+
+    fn write_events(&self, script: &mut Script) {
+        let mut introduced = vec![false; self.alphabet.len()];
+        let lasting = self.arrows.iter().filter(|arrow| !arrow.may_vanish);
+        lasting.flat_map(|arrow| &arrow.events).for_each(|&event| introduced[event] = true);
+        let lacks_some = introduced.contains(&false);
+        let mut write = |keyword, is_listed: &dyn Fn(&Event) -> bool| {
+            let mut events = self.alphabet.iter().filter(|(event, _)| is_listed(event)).peekable();
+            script.place = events.peek().map_or(self.place, |(_, place)| **place);
+            list(script, keyword, events.map(|(event, _)| event).collect(), &[], "");
+        };
+        write("events ", &|_| lacks_some);
+        write("unobservable ", &|event| event.is_hidden);
+        write("uncontrollable ", &|event| event.is_uncontrollable);
+    }
+}
+
+/// Each event within its own loops, and those of `inner`.
+fn list(script: &mut Script, before: &str, events: Vec<&Event>, inner: &[String], after: &str) {
+    for group in events.chunk_by(|a, b| a.loops == b.loops) {
+        let loops = [&group[0].loops[..], inner].concat();
+        if !loops.is_empty() {
+            script.open(&format!("for {}", loops.join(", ")));
+        }
+        script.list(before, group.iter().map(|event| &event.name[..]), after);
+        if !loops.is_empty() {
+            script.close();
+        }
+    }
+}

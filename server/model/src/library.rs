@@ -1,0 +1,200 @@
+//! Builds the automata that another file is asked for.
+
+use std::sync::Arc;
+
+use kso_formats::{Foreign, Translation};
+use kso_syntax::{BlockLines, Outline, Role, Statement, Tree, nearest, split_indices};
+
+use crate::expand::Allowance;
+use crate::foreign::model_name;
+use crate::logic::{Place, shared_among};
+use crate::lower::{self, Additions, Globals};
+use crate::model::{Failure, Health, Library, Loaded, Origin};
+use crate::wording::{code, list};
+use crate::{Diagnostic, Location, Model, Source, Statements};
+
+/// A `.kso` file, or the translation of another tool's.
+#[derive(Clone)]
+pub(crate) struct Text {
+    pub source: Arc<Source>,
+    pub tree: Arc<Tree>,
+    pub outline: Arc<Outline>,
+    pub origin: Option<Arc<Origin>>,
+}
+
+impl Text {
+    pub fn translated(source: &Arc<Source>, read: Foreign) -> Self {
+        let Translation { text, places, notes, losses } = read.translated(&model_name(source));
+        let tree = Arc::new(Tree::parse(&text));
+        let origin = Some(Arc::new(Origin { source: source.clone(), places, notes, losses }));
+        Self { source: source.clone(), outline: Arc::new(Outline::of(&tree)), tree, origin }
+    }
+
+    pub fn failure(&self, cause: &str, location: Location) -> Failure {
+        let location = match &self.origin {
+            Some(origin) => origin.locate(location),
+            None => Location { file: Some(self.source.clone()), ..location },
+        };
+        Failure { cause: cause.to_owned(), location: Some(location) }
+    }
+
+    fn automata(&self) -> impl Iterator<Item = (&BlockLines, Statements<'_>)> {
+        let blocks =
+            self.outline.blocks.iter().map(|lines| (lines, Statements::new(&self.tree, lines)));
+        blocks.filter(|(_, block)| !block.header().is_system)
+    }
+
+    /// The block that gives the automaton of this name.
+    pub fn find(&self, name: &str) -> Result<&BlockLines, Failure> {
+        let (all, is_translated): (Vec<_>, _) = (self.automata().collect(), self.origin.is_some());
+        let is_family = |block: &Statements| !block.header().binders.is_empty();
+        let gives = |block: &Statements| match is_translated {
+            true if is_family(block) => block.name() == split_indices(name).0,
+            true => block.name() == name || all.len() == 1,
+            false => block.name() == name,
+        };
+        let mut matching = all.iter().filter(|(_, block)| gives(block));
+        let Some(&(lines, block)) = matching.next() else {
+            return Err(self.lacks(name, all.iter().map(|(_, block)| block.name()).collect()));
+        };
+        let refusal = if matching.next().is_some() {
+            "two automata have this name"
+        } else if !lines.closed || lines.spills {
+            "this block's `}` is missing or misplaced"
+        } else if is_family(&block) && !is_translated {
+            "a family cannot be imported, only one automaton for each member"
+        } else {
+            return Ok(lines);
+        };
+        Err(self.failure(refusal, block.title()))
+    }
+
+    fn lacks(&self, name: &str, names: Vec<String>) -> Failure {
+        let meant = nearest(name, names.iter().map(String::as_str));
+        let hint = match meant.or(names.first().map(String::as_str).filter(|_| names.len() == 1)) {
+            Some(meant) => format!("; did you mean {}?", code(meant)),
+            None if self.origin.is_none() => String::new(),
+            None => format!(
+                "; it has {}, and `system … from` takes them all",
+                list(&names, names.len(), 10)
+            ),
+        };
+        format!("it has no automaton {}{hint}", code(name)).into()
+    }
+
+    /// `inner` is what its block imports.
+    pub fn automaton(
+        &self,
+        lines: &BlockLines,
+        name: &str,
+        inner: Option<Arc<Loaded>>,
+        allowance: &mut Allowance,
+    ) -> Result<Library, Failure> {
+        let title = Statements::new(&self.tree, lines).title();
+        let globals = Globals::new(&self.tree, &self.outline.globals, &[], allowance);
+        let mut numbers: Arc<[u32]> = lines.statements.clone().into();
+        let choose = |members: Vec<Arc<Model>>| match members
+            .iter()
+            .find(|it| it.name == name || !it.is_member())
+        {
+            Some(model) => Ok(model.clone()),
+            None => Err(self.lacks(name, members.iter().map(|it| it.name.clone()).collect())),
+        };
+        let mut model = choose(self.members(&numbers, &globals, inner.as_ref(), allowance)?)?;
+        let shared = shared_by(&model);
+        if let Some(first) = shared.first() {
+            let refuse = |place: &Place, why: &str| {
+                let cause =
+                    format!("it uses the shared variable {}, {why}", code(&place.variable.name));
+                Err(self.failure(&cause, title.clone()))
+            };
+            if self.origin.is_none() {
+                return refuse(first, "which stays in its own file");
+            }
+            for (other, _) in
+                self.all_automata(allowance)?.automata.iter().filter(|it| it.0.name != model.name)
+            {
+                if let Some(place) =
+                    shared_by(other).iter().find(|it| shared.iter().any(|own| own.slot == it.slot))
+                {
+                    let why =
+                        format!("as {} does; import both, with `system … from`", code(&other.name));
+                    return refuse(place, &why);
+                }
+            }
+            // No other automaton has them, so they become its own.
+            let (own, others): (Vec<u32>, Vec<u32>) = self
+                .outline
+                .globals
+                .iter()
+                .partition(|&&number| self.declares_any(number, &shared));
+            numbers = [&numbers[..1], &own, &numbers[1..]].concat().into();
+            let globals = Globals::new(&self.tree, &others, &[], allowance);
+            model = choose(self.members(&numbers, &globals, None, allowance)?)?;
+        }
+        Ok(self.library(vec![(model, numbers)], Globals::default()))
+    }
+
+    pub fn all_automata(&self, allowance: &mut Allowance) -> Result<Library, Failure> {
+        let globals = Globals::new(&self.tree, &self.outline.globals, &[], allowance);
+        let mut automata = Vec::new();
+        for (lines, _) in self.automata() {
+            let numbers: Arc<[u32]> = lines.statements.clone().into();
+            let members = self.members(&numbers, &globals, None, allowance)?;
+            automata.extend(members.into_iter().map(|model| (model, numbers.clone())));
+        }
+        Ok(self.library(automata, globals))
+    }
+
+    fn library(&self, automata: Vec<(Arc<Model>, Arc<[u32]>)>, globals: Globals) -> Library {
+        let (tree, origin) = (self.tree.clone(), self.origin.clone());
+        Library { tree, automata, variables: globals.variables, origin }
+    }
+
+    /// The automata that the block with these lines gives, unless one has an error.
+    fn members(
+        &self,
+        numbers: &[u32],
+        globals: &Globals,
+        inner: Option<&Arc<Loaded>>,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<Arc<Model>>, Failure> {
+        let (block, additions) = (Statements { tree: &self.tree, numbers }, Additions::default());
+        let lower = |context: lower::Context| lower::automaton(context, inner);
+        let mut members = lower::members(block, globals, &additions, None, allowance, lower);
+        members.retain(|model| model.secret_number == 0 && model.health != Health::Vacant);
+        let global = globals.diagnostics.errors().first().cloned();
+        if members.iter().all(|model| model.health == Health::Sound)
+            && (global.is_none() || self.origin.is_none())
+        {
+            return Ok(members);
+        }
+        let own =
+            members.iter().find_map(|model| model.remarks.diagnostics.errors().first().cloned());
+        let error = own.map(|error| error.renumbered(|at| numbers[at as usize])).or(global);
+        Err(match error.map(Diagnostic::completed) {
+            Some(error) if error.code == "no-initial-state" && self.origin.is_some() => self
+                .failure(&format!("{} has no initial state", code(&block.name())), error.location),
+            Some(error) => self.failure(&error.message, error.location),
+            None => self.failure("it has an error", block.title()),
+        })
+    }
+
+    /// Whether a line declares one of these variables, or others that differ only in their indices.
+    fn declares_any(&self, number: u32, places: &[Place]) -> bool {
+        let (line, mut declares) = (&self.tree.lines()[number as usize], false);
+        if matches!(line.statement(), Statement::Variable(_)) {
+            line.for_each_name(|name, role| {
+                let value = line.value(name);
+                let is_it =
+                    |it: &Place| split_indices(&it.variable.name).0 == split_indices(&value).0;
+                declares |= role == Role::Variable && places.iter().any(is_it);
+            });
+        }
+        declares
+    }
+}
+
+fn shared_by(automaton: &Model) -> Vec<Place> {
+    shared_among(automaton.space.places_of(0))
+}

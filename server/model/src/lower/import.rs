@@ -1,0 +1,70 @@
+//! Reports what an import has to say, on the header that asks for it.
+
+use kso_syntax::{ListKind, Statement, spell_safely};
+
+use super::context::Context;
+use crate::model::{Content, Import, Loaded};
+use crate::wording::code;
+use crate::{Diagnostic, Fix, Location, Severity, Statements};
+
+/// `None` if it has failed.
+pub fn reported<'a>(context: &mut Context, loaded: &'a Loaded) -> Option<&'a Import> {
+    let (block, report) = (context.report.block, &mut context.report);
+    let (header, from) = (block.get(0), block.header().from?);
+    let diagnostic = |severity, lead: &str, cause: &str, inside: Option<Location>| {
+        let place = inside.as_ref().and_then(|at| {
+            let name = at.file.as_ref()?.path.file_name()?.to_string_lossy();
+            Some(format!("{name}:{}: ", at.line + 1))
+        });
+        let message = format!("{lead}{}{cause}", place.unwrap_or_default());
+        let mut diagnostic =
+            Diagnostic::new(severity, "import", Location::here(0, from.0), message);
+        diagnostic.related.extend(inside.map(|at| (at, cause.to_owned())));
+        Some(diagnostic).filter(|_| header.error().is_none())
+    };
+    let import = match &loaded.result {
+        Ok(import) => import,
+        Err(failure) => {
+            let lead = format!("cannot import {}: ", code(&header.value(from)));
+            let error =
+                diagnostic(Severity::Error, &lead, &failure.cause, failure.location.clone());
+            error.into_iter().for_each(|error| report.push_once(error));
+            (report.incomplete, report.excuse_all) = (true, true);
+            return None;
+        }
+    };
+    let note = |note: &kso_formats::Message| {
+        diagnostic(
+            Severity::Note,
+            "",
+            &note.text,
+            Some(Location::in_file(&import.source, note.place)),
+        )
+    };
+    import.notes().filter_map(note).for_each(|note| report.push_once(note));
+    if let Content::Foreign(imported) = &import.content
+        && let Some((states, reason)) = &imported.likely_secret
+        && !states_a_secret(block)
+        && context.additions.secret.is_empty()
+        && let Some(mut note) = note(reason)
+    {
+        let names: Vec<_> =
+            states.iter().map(|it| spell_safely(&imported.model.states[it.index()])).collect();
+        let lines: Vec<_> =
+            names.chunks(8).map(|names| format!("secret {}", names.join(", "))).collect();
+        let mut edit = block.insert_after(0, &lines);
+        (edit.start.line, edit.end.line) = (0, 0);
+        note.fixes
+            .push(Fix { title: "Make the unmarked states secret".to_owned(), edits: vec![edit] });
+        report.push_once(note);
+    }
+    Some(import)
+}
+
+fn states_a_secret(block: Statements) -> bool {
+    block.indexed().any(|(_, line)| match line.statement() {
+        Statement::List { kind, .. } => *kind == ListKind::Secret,
+        Statement::Check(Some(check)) => check.of.is_some(),
+        _ => false,
+    })
+}
