@@ -5,15 +5,18 @@ use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use kso_automata::Budget;
+use kso_formats::Syntax;
 use kso_model::{Additions, Analysis, Files, Source, Surroundings, Unreadable};
 use kso_syntax::Tree;
 
 struct Folder;
 
-static SOURCES: LazyLock<[Arc<Source>; 3]> = LazyLock::new(|| {
+static SOURCES: LazyLock<[Arc<Source>; 5]> = LazyLock::new(|| {
     let files = [
         ("a.fsm", include_str!("../../server/formats/tests/fixtures/vault.fsm")),
         ("a.gen", include_str!("../../server/formats/tests/fixtures/vault.gen")),
+        ("a.wmod", include_str!("../../examples/crossing.wmod")),
+        ("drill.wmod", include_str!("../../tests/foreign/drill.wmod")),
         ("a.kso", "automaton A from \"a.gen\" {\nsecret vault\n}\nautomaton B from \"a.kso\" {}"),
     ];
     files.map(|(path, text)| Arc::new(Source::new(path.into(), text.into())))
@@ -27,14 +30,18 @@ impl Files for Folder {
 }
 
 pub fn analyse(tree: Tree, previous: Option<&Analysis>) -> Analysis {
+    in_folder(|around| Analysis::new(Arc::new(tree), around, previous))
+}
+
+pub fn analyse_file(source: Source, syntax: Syntax) -> Analysis {
+    in_folder(|around| Analysis::of_file(&Arc::new(source), syntax, around))
+}
+
+fn in_folder(analyse: impl FnOnce(Surroundings) -> Analysis) -> Analysis {
     let path = Some(Path::new("main.kso"));
     // Memory, not time, so that a run can be repeated.
     let (additions, budget) = (&Additions::default(), &Budget::new(Duration::MAX, 1 << 20));
-    Analysis::new(
-        Arc::new(tree),
-        Surroundings { path, files: &Folder, additions, budget },
-        previous,
-    )
+    analyse(Surroundings { path, files: &Folder, additions, budget })
 }
 
 /// All that the verdicts depend on, and nothing of where it stands in the text.

@@ -11,9 +11,9 @@ type Reader = fn(&str) -> Result<Imported, Message>;
 pub fn check_reader(bytes: &[u8], read: Reader, format: Format) {
     let Ok(decoded) = decode(bytes.to_vec()) else { return };
     let text = &decoded.text;
-    if !text.trim_start().starts_with("<?xml") {
+    if let Some(encoding) = decoded.encoding.filter(|_| !text.trim_start().starts_with("<?xml")) {
         // Some declared encodings have two spellings of a character.
-        assert_eq!(decoded.encoding.encode(text).as_deref(), Some(bytes));
+        assert_eq!(encoding.encode(text).as_deref(), Some(bytes));
     }
     let lines = text.replace("\r\n", "\n");
     let widths: Vec<_> = lines.split(['\r', '\n']).map(|line| line.chars().count()).collect();

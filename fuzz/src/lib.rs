@@ -3,5 +3,5 @@
 mod document;
 mod foreign;
 
-pub use document::{analyse, meaning};
+pub use document::{analyse, analyse_file, meaning};
 pub use foreign::check_reader;

@@ -150,11 +150,33 @@ fn sarif_has_the_leak_with_its_run() {
         [&report["version"], &results[0]["ruleId"], &results[1]["ruleId"]],
         ["2.1.0", "leak", "syntax"]
     );
-    let place = json!({"artifactLocation": {"uri": "a/%5B%C3%A9%5D.kso"}, "region": {"startLine": 10, "startColumn": 3}});
+    let place = json!({"artifactLocation": {"uri": "a/%5B%C3%A9%5D.kso"}, "region": {"startLine": 10, "startColumn": 3, "endLine": 10, "endColumn": 15}});
     assert_eq!(results[0]["locations"][0]["physicalLocation"], place);
     assert_eq!(
         results[0]["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap().len(),
         2
+    );
+}
+
+#[test]
+fn sarif_has_what_code_scanning_requires() {
+    let main = "automaton Vault from \"../lib/v.kso\" {\n  check weak 1\n}\n";
+    let folder =
+        Folder::with(&[("a/m.kso", main), ("lib/v.kso", &VAULT.replace("alarm", "\"[a](b)\""))]);
+    let inside = folder.kso("check a/m.kso --format sarif");
+    let outside = run(&folder.path("a"), &["check", "m.kso", "--format", "sarif"], "");
+    assert_has(&inside.out, "\"lib/v.kso\"");
+    assert_has(&outside.out, &folder.uri("lib/v.kso"));
+    assert!(!inside.out.contains("..") && !outside.out.contains(".."));
+    assert_has(&inside.out, "[a] (b)");
+    let rule = &inside.json()["runs"][0]["tool"]["driver"]["rules"][0];
+    assert_eq!(
+        [&rule["id"], &rule["shortDescription"]["text"]],
+        ["leak", "The model is not opaque"]
+    );
+    assert_has(
+        rule["help"]["text"].as_str().unwrap(),
+        rule["fullDescription"]["text"].as_str().unwrap(),
     );
 }
 

@@ -47,7 +47,9 @@ fn the_docs_are_true() {
     let (mut models, mut transcripts) = (0, 0);
     for page in [files("docs", "md"), files(".", "md"), files("vscode-extension", "md")].concat() {
         let folder = Folder::with(&[]);
-        for example in [files("examples", "kso"), files("examples", "fsm")].concat() {
+        for example in
+            [files("examples", "kso"), files("examples", "fsm"), files("examples", "wmod")].concat()
+        {
             folder.write(
                 &format!("examples/{}", example.file_name().unwrap().display()),
                 std::fs::read(&example).unwrap(),

@@ -6,6 +6,7 @@ mod compatibility;
 mod docs;
 mod enforce;
 mod files;
+mod foreign;
 mod limits;
 mod other_commands;
 #[path = "../support/mod.rs"]

@@ -1,6 +1,8 @@
 //! The language server over its standard input and output.
 
+mod clients;
 mod features;
+mod foreign;
 mod imports;
 mod lifecycle;
 mod panel;

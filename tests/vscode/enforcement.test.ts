@@ -30,5 +30,5 @@ test('a secret about behaviour is typed key by key, and explained without its mo
   await equals(() => code.verdicts(), '✗✗');
   await code.lens(/^✗.*bus walk taxi bus/).click();
   await code.panel.locator('.node.current').waitFor();
-  await equals(() => code.panel.locator('.node').count(), 4);
+  await equals(() => code.panel.locator('.node.state').count(), 4);
 });

@@ -36,5 +36,5 @@ test('the verdict and the lenses follow a constant', async (code) => {
   await matches(() => marks(code), /✓.*all 3/);
   await matches(() => code.lenses(), /^3 members[^✗]*$/);
   await setN(code, '1');
-  await matches(() => code.lenses(), /✗ leaks.*: door_in · in Guard\[1\]\.vault now/);
+  await matches(() => code.lenses(), /✗ leaks.*: door_in · Guard\[1\]\.vault now/);
 });

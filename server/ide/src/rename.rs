@@ -139,7 +139,9 @@ impl Symbol<'_> {
     fn is_imported(&self, analysis: &Analysis, block: &Block) -> bool {
         let Some(written) = analysis.written(block) else {
             let is_event = self.kind == Kind::Event && self.is_event_of(analysis, block);
-            return is_event || matches!(self.kind, Kind::Value(Meaning::Enumerator));
+            // An imported variable is declared nowhere here, like the value of an enumeration.
+            let is_value = matches!(self.kind, Kind::Value(Meaning::Enumerator));
+            return analysis.statements(block).header().from.is_some() && (is_event || is_value);
         };
         let has = |role| written.imported_names(role).into_iter().any(|name| self.stands_for(name));
         match self.kind {

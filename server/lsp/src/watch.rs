@@ -51,6 +51,10 @@ impl Watches {
         let folders: BTreeSet<PathBuf> =
             files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
         *self.paths.lock() = files.into_iter().chain(folders.iter().cloned()).collect();
+        // On Windows, only its parent hears that a folder is gone.
+        let parents = folders.iter().filter(|_| cfg!(windows)).filter_map(|it| it.parent());
+        let folders: BTreeSet<PathBuf> =
+            parents.map(Path::to_owned).chain(folders.clone()).collect();
         let renews = self.may_have_ended.swap(false, SeqCst);
         if folders == state.folders && !renews {
             return false;

@@ -77,7 +77,7 @@ pub struct Check {
 pub struct Declaration {
     pub names: Vec<Name>,
     pub domain: Domain,
-    pub initial: Option<Expression>,
+    pub initial: Option<Range>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

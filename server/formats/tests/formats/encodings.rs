@@ -17,7 +17,7 @@ fn reads_unicode_and_gives_the_same_bytes_back() {
             for bytes in [little, big, saved.into_bytes()] {
                 let decoded = decode(bytes.clone()).unwrap();
                 assert_eq!((&*decoded.text, decoded.note), (text, None));
-                assert_eq!(decoded.encoding.encode(text), Some(bytes));
+                assert_eq!(decoded.encoding.unwrap().encode(text), Some(bytes));
             }
         }
     }
@@ -36,8 +36,8 @@ fn says_that_windows_1252_is_a_guess() {
     let decoded = decode(bytes.into()).unwrap();
     assert_eq!(decoded.text, TEXT);
     expect!["1:14 the file is not in UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8"].assert_eq(&show(&decoded.note.unwrap()));
-    assert_eq!(decoded.encoding.encode(TEXT), Some(bytes.into()));
-    assert_eq!(decoded.encoding.encode("α"), None);
+    assert_eq!(decoded.encoding.unwrap().encode(TEXT), Some(bytes.into()));
+    assert_eq!(decoded.encoding.unwrap().encode("α"), None);
 }
 
 #[test]
@@ -75,4 +75,36 @@ fn refuses_what_it_could_only_misread() {
         1:1 the file holds binary data, not text
         1:1 the file holds binary data, not text
         1:1 the file holds binary data, not text"#]].assert_eq(&errors.join("\n"));
+}
+
+#[test]
+fn bytes_in_a_comment_never_matter() {
+    let (gbk, shift_jis, korean): (&[u8], &[u8], &[u8]) =
+        (b"\x81\x40\xd7\xb4", b"\x8f\xf3\x95\x5c\x81\x7c", b"\xbb\xf3\xc5\xc2\x8d\x63");
+    let marks =
+        [("% ", ""), ("# ", ""), ("// ", ""), ("<!-- \n", " -->"), ("<B:Comment>", "</B:Comment>")];
+    for bytes in [gbk, shift_jis, korean, b"caf\xe9", b"\x01\xff\0"] {
+        for ((start, end), name) in marks.iter().flat_map(|it| [(it, "cafe"), (it, "café")]) {
+            let file = [
+                name.as_bytes(),
+                b" ",
+                start.as_bytes(),
+                bytes,
+                end.as_bytes(),
+                b"\r",
+                name.as_bytes(),
+            ];
+            let decoded = decode(file.concat()).unwrap();
+            assert!(decoded.text.starts_with(&format!("{name} {start}")), "{decoded:?}");
+            assert!(decoded.text.ends_with(&format!("{end}\r{name}")), "{decoded:?}");
+            assert_eq!(decoded.note, None);
+            // Formatting must not write other bytes back.
+            assert!(
+                decoded.encoding.is_none_or(|it| it.encode(&decoded.text) == Some(file.concat()))
+            );
+        }
+    }
+    for name in [&b"\"a #\x81\""[..], b"a#\x81", b"a%\x81"] {
+        assert!(decode([b"initial ", name, b"\n"].concat()).is_err());
+    }
 }

@@ -117,3 +117,30 @@ fn does_not_quote_a_file_that_is_not_a_model() {
     assert!(!read_fsm("4111111111111111").unwrap_err().text.contains("4111"));
     assert!(!read_fsm("4111\n").unwrap_err().text.contains("4111"));
 }
+
+#[test]
+fn reads_the_form_of_veip() {
+    check(
+        &[
+            "3 2\np 1 1\na r o\nq 1 1\nu r uo\nr 0 0",
+            "2\np 1 1\na\tc\to\nc 0 0",
+            "1\t0\np 0 0",
+            "2 1\np 0 1\na q uc o\nq 0 0",
+            "1 2\np 0 0",
+            "1\np 0 2\na p o\nb p c o",
+            "1\np 0 2\na p c o\nb p o",
+        ],
+        expect![[r#"
+            states >p*, >q*, r; events a, u/; p a r; q u r
+            states c, >p*; events a; p a c
+            states p; events 
+            states >p, q; events a; p a q
+            error 1:1 this line has more initial states than states
+            error 4:1 this transition has a column with c or uc, and the first one has none
+            error 4:1 expected a transition (event, target, c or uc, o or uo); this line has 3 fields
+        "#]],
+    );
+    let (states, _) = read_fsm("3 1\np 1 0\nq 0 0\nr 0 0").unwrap().likely_secret.unwrap();
+    assert_eq!(states, [1, 2].map(kso_automata::StateId));
+    assert_eq!(read_fsm(VAULT_FSM).unwrap().likely_secret, None);
+}

@@ -18,7 +18,8 @@ pub const VAULT: &str = "states café, >lobby*, stairs, vault; events alarm, ent
 /// Every format spells these as they are.
 pub const PLAIN_NAMES: &[&str] = &[
     "a", "q0", "3", "007", "1", "0x02", "+o+", "true", "inf", "c", "uo", "EVENTS", "a&b", "&amp;",
-    "<T>", "%x", "it's", "(p,q)", "((", "a\\", "\\N", "$^_~{", "}", "--", "[1]", "*", "=x=", "a|b",
+    "<T>", "%x", "it's", "(1,2)", "a((", "a\\", "\\N", "$^_~{", "}", "--", "[1]", "*", "=x=",
+    "a|b",
 ];
 pub const AWKWARD_NAMES: &[&str] = &[
     "",

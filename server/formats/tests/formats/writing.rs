@@ -167,3 +167,22 @@ fn extensions_have_any_letter_case() {
         ["a.KSO", "a.Fsm", "a.WMOD", "a.txt"].map(|it| Syntax::of_extension(it.as_ref()).unwrap());
     assert_eq!(found, [Some(Syntax::Kso), Some(Syntax::Fsm), Some(Syntax::Xml), None]);
 }
+
+#[test]
+fn a_state_of_an_fsm_file_starts_with_a_parenthesis_only_if_python_reads_it() {
+    let names =
+        ["(p,q)", "(1,2)", "((0, 'a'), -3)", "(1)", "(01,2)", "('a\\',1)", "(1,2)x", "(", "[p,q]"];
+    let read = kso_formats::read_fsm(&write(&ring(&names), Format::Fsm).text).unwrap().model;
+    let written = [
+        "[p,q]_2",
+        "(1,2)",
+        "((0, 'a'), -3)",
+        "[1]",
+        "[01,2]",
+        "['a\\',1]",
+        "[1,2]x",
+        "[",
+        "[p,q]",
+    ];
+    assert_eq!(read.states, written);
+}

@@ -81,6 +81,9 @@ fn on_variable(
     out.title(&format!("{} in {domain}", show(&symbol.name)), &kind);
     out.paragraph(&match initial.start() == initial.end() {
         true => format!("It starts as {}.", domain.value(*initial.start())),
+        false if *initial != domain.codes() => {
+            format!("It may start with any value from {} to {}.", initial.start(), initial.end())
+        }
         false => "It may start with any value.".to_owned(),
     });
 

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use kso_syntax::{Declaration, Form, Line, Name, is_number};
+use kso_syntax::{Declaration, Expression, Form, Line, Name, is_number};
 
 use super::fault::Fault;
 use super::scope::Scope;
@@ -44,17 +44,28 @@ fn values(
 ) -> Result<(Arc<Domain>, RangeInclusive<i64>), Fault> {
     let domain = Arc::new(domain(scope, line, &declaration.domain)?);
     let mut initial = domain.codes();
-    if let Some(written) = &declaration.initial {
-        let symbol;
-        let value = match (&*domain, &written.form) {
-            (Domain::Symbols(_), Form::Name(name)) => {
-                symbol = scope.one_name(line, *name)?;
-                Value::Symbol(&symbol)
-            }
-            _ => Value::Number(scope.number(line, written)?),
+    if let Some(range) = &declaration.initial {
+        let mut code = |written: &Expression| {
+            let symbol;
+            let value = match (&*domain, &written.form) {
+                (Domain::Symbols(_), Form::Name(name)) if range.high.is_none() => {
+                    symbol = scope.one_name(line, *name)?;
+                    Value::Symbol(&symbol)
+                }
+                _ => Value::Number(scope.number(line, written)?),
+            };
+            let outside =
+                || Fault::wrong("type", written.span, format!("{value} is not in {domain}"));
+            domain.code(value).ok_or_else(outside)
         };
-        let outside = || Fault::wrong("type", written.span, format!("{value} is not in {domain}"));
-        initial = domain.code(value).map(|code| code..=code).ok_or_else(outside)?;
+        initial = code(&range.low)?..=code(range.high.as_ref().unwrap_or(&range.low))?;
+        if initial.is_empty() {
+            return Err(Fault::wrong(
+                "type",
+                range.span(),
+                "a variable needs a first value, and this range has none",
+            ));
+        }
     }
     Ok((domain, initial))
 }

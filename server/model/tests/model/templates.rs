@@ -22,6 +22,8 @@ fn mistakes() {
         "automaton G {; initial p; check weak infinity; check weak 0 - 1; }",
         "automaton G {; initial p; for i in 1..2 {; p -a[i]-> p; }",
         "automaton A {; initial p; }; system S = A || T {; }; system T = S {; }",
+        "var x in 0..3 = 2..4; var y in 0..3 = 2..1; var m in {a, b} = a..b; var z[i in 1..3] in 0..2 = i",
+        "automaton G {; initial p; p -a[i in 1..2]-> q[i]; check current of q[i in 1]; }",
     ];
     check("template-mistakes", &texts, |text| report(&analyse(text)));
 }

@@ -81,7 +81,7 @@ impl<F: FnMut(Name, Role)> Visitor<'_, F> {
                     Domain::Range(range) => self.range(range),
                     Domain::Enumeration(names) => self.names(names, Role::Enumerator),
                 }
-                declaration.initial.iter().for_each(|value| self.expression(value, false));
+                declaration.initial.iter().for_each(|values| self.range(values));
             }
             Statement::Loop { binders, .. } => self.binders(binders, BEYOND),
             Statement::Rename(names) => {

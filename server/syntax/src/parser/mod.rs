@@ -10,8 +10,8 @@ use crate::lexer::TokenKind::*;
 use crate::lexer::{Token, tokens};
 use crate::statement::Clauses;
 use crate::{
-    Binder, Bound, Check, Declaration, Domain, Header, LineFix, ListKind, Name, Property, Span,
-    Statement, SyntaxError, Transition, is_number,
+    Binder, Bound, Check, Declaration, Domain, Header, LineFix, ListKind, Name, Property, Range,
+    Span, Statement, SyntaxError, Transition, is_number,
 };
 
 const END: &str = "the end of the line";
@@ -219,9 +219,15 @@ impl Parser<'_> {
         } else {
             Domain::Range(self.bounds(0))
         };
-        let initial = self.eat(Assign).then(|| self.number(0));
+        let initial = self.eat(Assign).then(|| self.first_values());
         self.conclude("`=` and its first value, or the end of the line");
         Statement::Variable(Box::new(Declaration { names, domain, initial }))
+    }
+
+    fn first_values(&mut self) -> Range {
+        let range = self.range(0);
+        self.clauses().ranges.extend(range.high.is_some().then(|| range.span()));
+        range
     }
 
     fn repetition(&mut self) -> Statement {

@@ -211,7 +211,8 @@ impl Pass<'_> {
                     target: targets[0],
                     loops: case.loops[inner.loops.len()..].iter().map(Loop::text).collect(),
                     clauses,
-                    may_vanish: matches!(guard, Condition::Open(code) if !code.varies),
+                    // To the language, a next value is the index of a loop.
+may_vanish: matches!(guard, Condition::Open(code) if !code.varies || case.loops.len() > inner.loops.len()),
                 });
             }
         }
@@ -231,6 +232,11 @@ impl Pass<'_> {
             } else if cases.first().is_some_and(|case| case.index(&next).is_none()) {
                 let each = cases.iter().map(|case| self.each(edge, case, (&next, &range), true));
                 cases = each.collect::<Result<Vec<_>, _>>()?.concat();
+                for case in &mut cases {
+                    if let Some((_, Value::Number(value))) = case.indices.last_mut() {
+                        value.code.varies = true;
+                    }
+                }
             }
         }
         Ok(cases)

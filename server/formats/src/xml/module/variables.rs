@@ -81,6 +81,13 @@ impl Pass<'_> {
                 code => Ok(Some(code.text)),
             };
         }
+        if predicate.tag == "IntConstant" && predicate.attribute("Value") != Some("1") {
+            let why = format!(
+                "expected a condition on the first value, such as {} == 0",
+                cite(&name.key())
+            );
+            return Err(predicate.says(why));
+        }
         let (mut fitting, mut count) = (Vec::new(), 0);
         for mut case in self.each(predicate, scope, (&name.key(), range), false)? {
             match self.condition(predicate, &case)? {
@@ -95,8 +102,11 @@ impl Pass<'_> {
         match &fitting[..] {
             [only] => Ok(Some(spelt(self, only.clone())?.text)),
             all if all.len() == count => Ok(None),
+            [Value::Number(low), .., Value::Number(high)] if high.low.abs_diff(low.low) < fitting.len() as u64 => {
+                Ok(Some(format!("{}..{}", low.low, high.low)))
+            }
             some => Err(predicate.says(format!(
-                "this lets {} start with {} of its {count} values; in kso a variable starts with one, or with any",
+                "this lets {} start with {} of its {count} values; in kso a variable starts with one, with a range of them, or with any",
                 cite(&name.key()),
                 some.len()
             ))),

@@ -1,0 +1,16 @@
+#![no_main]
+
+use kso_formats::Syntax;
+
+// A translation is in the language, and has no error but those that its file has too.
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(source) = kso_model::Source::decode("main.xml".into(), bytes.to_vec()) else { return };
+    let analysis = kso_fuzz::analyse_file(source, Syntax::Xml);
+    for diagnostic in &analysis.diagnostics {
+        let of_the_file =
+            ["import", "no-initial-state", "type", "too-large", "damaged-name", "arithmetic"];
+        let is_fine = !diagnostic.is_error() || of_the_file.contains(&diagnostic.code);
+        assert!(is_fine || diagnostic.message.contains("nests more"), "{}", diagnostic.message);
+        diagnostic.location.span.of(analysis.line_text(&diagnostic.location));
+    }
+});

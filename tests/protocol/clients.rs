@@ -1,0 +1,71 @@
+//! Clients differ in what they declare, send and ask.
+
+use serde_json::{Value, json};
+
+use crate::support::editor::{Editor, URI, at};
+use crate::support::models::{VAULT, VAULT_CHECK, hard};
+
+fn answer_configuration(editor: &mut Editor, settings: Value) {
+    let asked = editor.wait(|message| message["method"] == "workspace/configuration");
+    editor
+        .send_raw(&json!({"jsonrpc": "2.0", "id": asked["id"], "result": [settings]}).to_string());
+}
+
+#[test]
+fn settings_are_pulled_at_the_start() {
+    let mut editor = Editor::start(json!({}));
+    answer_configuration(&mut editor, json!({"timeoutSeconds": 0.02}));
+    editor.open(URI, &hard("H"));
+    assert_eq!(editor.verdict(1), "? undecided after 0.02 s · keep going");
+}
+
+#[test]
+fn another_tool_s_settings_change_nothing() {
+    let mut editor = Editor::with_settings(json!({"timeoutSeconds": 0.02}), "");
+    editor.notify(
+        "workspace/didChangeConfiguration",
+        json!({"settings": {"python": {"strict": true}}}),
+    );
+    answer_configuration(&mut editor, Value::Null);
+    editor.open(URI, &hard("H"));
+    assert_eq!(editor.verdict(1), "? undecided after 0.02 s · keep going");
+}
+
+#[test]
+fn an_unknown_request_is_answered_and_an_unknown_notification_is_not() {
+    let mut editor = Editor::with(VAULT);
+    editor.notify("$/news", json!({}));
+    let id = editor.ask("$/question", json!({}));
+    assert_eq!(editor.response(id)["error"]["code"], -32601);
+    assert!(editor.backlog.iter().all(|message| message.get("error").is_none()));
+}
+
+#[test]
+fn values_of_a_later_protocol_do_not_stop_it() {
+    let document = json!({
+        "foldingRange": {"foldingRangeKind": {"valueSet": ["comment", "cell"]}},
+        "hover": {"contentFormat": ["asciidoc", "plaintext"]},
+    });
+    let capabilities =
+        json!({"textDocument": document, "workspace": {"codeLens": {"refreshSupport": true}}});
+    let mut editor = Editor::start(json!({"capabilities": capabilities, "trace": "compact"}));
+    editor.open(URI, VAULT);
+    assert!(editor.verdict(VAULT_CHECK).starts_with('✗'));
+}
+
+#[test]
+fn a_client_without_action_literals_gets_commands_that_apply_to_their_version_only() {
+    let mut editor = Editor::start(json!({"capabilities": {}}));
+    editor.open(URI, &VAULT.replace("secret vault", "secret valut"));
+    let range = json!({"start": at(2, 0), "end": at(2, 14)});
+    let command = editor
+        .document("codeAction", json!({"range": range, "context": {"diagnostics": []}}))[0]
+        .take();
+    assert!(command["command"].is_string() && command.get("edit").is_none(), "{command}");
+    editor.request("workspace/executeCommand", command.clone());
+    let asked = editor.wait(|message| message["method"] == "workspace/applyEdit");
+    editor.apply(&asked["params"]["edit"]);
+    editor.diagnostics(|all| all.len() == 1 && all[0]["code"] == "leak");
+    let id = editor.ask("workspace/executeCommand", command);
+    assert_eq!(editor.response(id)["error"]["code"], -32801);
+}

@@ -1,0 +1,39 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { example, lineOf } from './support/models';
+import { equals, matches } from './support/poll';
+import { inVsCode } from './support/suite';
+import { BRIEFLY } from './support/workbench';
+
+const CROSSING = example('crossing.wmod');
+
+// Without a .kso file, only these wake the extension.
+const test = inVsCode({
+  viewport: { width: 1600, height: 1000 },
+  files: {
+    'link.xml': readFileSync(join(import.meta.dirname, '../foreign/link.xml'), 'utf8'),
+    'crossing.wmod': CROSSING,
+    'broken.wmod': CROSSING,
+  },
+});
+
+test('an .xml file from Supremica is recognized and drawn', async (code) => {
+  await code.open('link.xml');
+  await code.clickLens(/^draw Sender/, () => code.panel.locator('.node', { hasText: 'urgent' }).waitFor(BRIEFLY));
+});
+
+test('a module shows an error as it is typed', async (code) => {
+  await code.open('broken.wmod');
+  await code.lens(/^verify opacity…/).waitFor();
+  await code.typeBelow(lineOf(CROSSING, '<EventDeclList>'), '<Clock Name="t"/>');
+  await code.editor.locator('.squiggly-error').first().waitFor();
+});
+
+test('a module leads to a .kso file, in which its secret is typed and its leak explained', async (code) => {
+  await code.open('crossing.wmod');
+  await code.clickLens(/^verify opacity…/, () => code.choose('Import', BRIEFLY));
+  await matches(() => code.text(), /system crossing from "crossing\.wmod"/);
+  await code.typeBelow(1, 'secret Train[2].queued and Bridge.free');
+  await equals(() => code.verdicts(), '✓✗');
+  await code.clickLens(/^✗/, () => code.panel.getByText('arrive[2]').first().waitFor(BRIEFLY));
+});
