@@ -6,7 +6,10 @@ import { dirname, join } from 'node:path';
 export function notices(root, bundledFiles, triple) {
   // One text often serves many packages.
   const owners = new Map();
-  for (const { name, version, license, folder } of [...npmPackages(root, bundledFiles), ...crates(join(root, '..'), triple)]) {
+  for (const { name, version, license, folder } of [
+    ...npmPackages(root, bundledFiles),
+    ...crates(join(root, '..'), triple),
+  ]) {
     const text = licenceText(folder) || 'The package carries no licence file; its terms are those named above.';
     owners.set(text, [...(owners.get(text) ?? []), `${name} ${version} (${license})`]);
   }
@@ -28,7 +31,19 @@ function npmPackages(root, files) {
 function crates(workspace, triple) {
   const run = (tool, ...args) => execFileSync(tool, args, { cwd: workspace, encoding: 'utf8', maxBuffer: 1 << 28 });
   const target = triple ?? /^host: (.*)$/m.exec(run('rustc', '-vV'))[1];
-  const tree = run('cargo', 'tree', '--locked', '-p', 'kso', '-e', 'normal,no-proc-macro', '--prefix', 'none', '--target', target);
+  const tree = run(
+    'cargo',
+    'tree',
+    '--locked',
+    '-p',
+    'kso',
+    '-e',
+    'normal,no-proc-macro',
+    '--prefix',
+    'none',
+    '--target',
+    target,
+  );
   const linked = new Set(tree.split('\n').map((line) => line.split(' ').slice(0, 2).join(' ')));
   return JSON.parse(run('cargo', 'metadata', '--locked', '--format-version', '1', '--filter-platform', target))
     .packages.filter(({ name, version, source }) => source && linked.has(`${name} v${version}`))

@@ -6,7 +6,7 @@ import { locateServer } from '../src/locate';
 import { follow, followSpan, type Change } from '../src/positions';
 import type { Status } from '../src/protocol';
 import { holdRows } from '../src/rows';
-import { importedPaths, surplusBraces } from '../src/scan';
+import { importedPaths, instantiatedPaths, isXmlModel, surplusBraces } from '../src/scan';
 import { summarize } from '../src/summary';
 import { fileStem, inert } from '../src/text';
 import { readLabels } from '../webview/labels';
@@ -98,4 +98,16 @@ test('a server that cannot run is named, with what to do', async () => {
   await assert.rejects(locate('./absent', __dirname), (error: Error) =>
     error.message.includes(join(__dirname, 'absent')),
   );
+});
+
+test('XML is a model by its root element, and a module names the files of its instances', () => {
+  const models = [
+    '<?xml version="1.0"?>\n<!DOCTYPE Automata SYSTEM "a.dtd"><!-- <old> --><Automata name="a">',
+    '<Module xmlns="http://waters.sourceforge.net/xsd/module"\n Name="m">',
+    '<model version="2.1" type="FSA">',
+  ];
+  const others = ['<project><Automata>', '<Module name="app">', '<model name="arm">', '<AutomataList>', ''];
+  assert.deepEqual([...models, ...others].filter(isXmlModel), models);
+  const instances = `<Instance ModuleName="a &amp; b"/><Instance ModuleName = 'caf&#233;&#x21;'/>`;
+  assert.deepEqual(instantiatedPaths(instances), ['a & b.wmod', 'café!.wmod']);
 });

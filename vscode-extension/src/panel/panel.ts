@@ -56,7 +56,8 @@ export class Panel {
       (message) => void view.webview.postMessage(message),
     );
     const followCursor = (editor: vscode.TextEditor | undefined) => {
-      if (editor && editor === vscode.window.activeTextEditor && isImportable(editor.document)) presenter.onCursor(editor);
+      if (editor && editor === vscode.window.activeTextEditor && isImportable(editor.document))
+        presenter.onCursor(editor);
     };
     const subscriptions = vscode.Disposable.from(
       presenter,

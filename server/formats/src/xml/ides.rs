@@ -119,7 +119,7 @@ fn properties(element: &Element, keys: [&str; 2]) -> Result<[Option<bool>; 2], M
     for property in element.listed("properties") {
         let at = keys.iter().position(|key| property.tag == key);
         property.expect(&property.tag, &[])?;
-        match at.filter(|_| property.text.is_empty() && property.children.is_empty()) {
+        match at.filter(|_| property.children.is_empty()) {
             Some(at) => values[at] = Some(true),
             None => return Err(property.not_understood()),
         }

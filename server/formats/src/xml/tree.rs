@@ -245,11 +245,24 @@ impl Element {
         other.map_or(Ok(()), |child| Err(child.not_understood()))
     }
 
-    /// Refuses any other tag or attribute.
+    /// A guard or a label that is only text would otherwise go unread.
+    pub fn expect_no_text(&self) -> Result<(), Message> {
+        match self.text.is_empty() {
+            true => Ok(()),
+            false => Err(self.says(format!(
+                "kso does not understand the text {} in {}",
+                cite(self.text.trim()),
+                cite_tag(&self.tag)
+            ))),
+        }
+    }
+
+    /// Refuses any other tag or attribute, and text.
     pub fn expect(&self, tag: &str, attributes: &[&str]) -> Result<(), Message> {
         if self.tag != tag {
             return Err(self.not_understood());
         }
+        self.expect_no_text()?;
         match self.attributes.iter().find(|(key, _)| !attributes.contains(&&**key)) {
             Some((key, _)) => Err(self.says(format!(
                 "kso does not understand the attribute {} of <{tag}>, and it could change a verdict",

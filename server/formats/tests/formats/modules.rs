@@ -281,6 +281,7 @@ fn refuses_by_name_what_could_change_a_verdict() {
         module(&component("A", &edge("seen", "", ""))),
         module(&component("A", "").repeat(2)),
         module(&component("A", &edge("a", "", "").replace("<LabelBlock>", "<Clock/><LabelBlock>"))),
+        guarded("", "").replace("<Guards>", "<Guards>x == 1"),
         module("<Timer/>"),
         module(""),
         template(&component("A", &edge("go[ 4 ]", "", ""))),

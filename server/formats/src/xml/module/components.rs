@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::expression::operands;
 use super::pass::{Pass, deeper};
 use super::scope::{Binding, NEEDS_VALUE, Name, Scope, through};
-use super::value::{Number, Value, spell_value};
+use super::value::{Number, Value, spell_word};
 use crate::Message;
 use crate::message::cite;
 use crate::xml::network::Component;
@@ -121,7 +121,7 @@ impl<'a> Pass<'a> {
                 if !self.taken.insert(name.key()) {
                     return Err(element.says(NEEDS_VALUE));
                 }
-                let spelt = spell_value(&name.stem);
+                let spelt = spell_word(&name.stem);
                 self.network
                     .constants
                     .push((format!("const {spelt} = {}", number.code.text), element.place));

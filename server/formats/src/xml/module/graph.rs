@@ -30,6 +30,8 @@ impl Pass<'_> {
         component: &mut Component,
     ) -> Result<(), Message> {
         graph.expect_children(&["LabelBlock", "NodeList", "EdgeList"])?;
+        let labels = graph.all("EdgeList").chain(graph.all("LabelBlock"));
+        labels.flat_map(Element::descendants).try_for_each(Element::expect_no_text)?;
         let nodes = self.nodes(graph, scope, component)?;
         let mut knows_marks = component.states.iter().any(|state| state.is_marked);
         let mut taken_by = FxHashMap::default();

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::scope::{Declared, Loop, NEEDS_VALUE, Name, Scope};
-use super::value::{Number, Range, Value, spell_value};
+use super::value::{Number, Range, Value, spell_word};
 use crate::Message;
 use crate::xml::network::Network;
 use crate::xml::tree::Element;
@@ -50,11 +50,11 @@ impl Pass<'_> {
     /// A name like `wish` that nothing in `scope` has, as it is spelt.
     pub fn fresh_index(&self, wish: &str, scope: &Scope) -> String {
         let mut name = wish.to_owned();
-        let is_index = |name: &str| scope.loops.iter().any(|it| it.index == spell_value(name));
+        let is_index = |name: &str| scope.loops.iter().any(|it| it.index == spell_word(name));
         while self.taken.contains(&name) || is_index(&name) {
             name.push('\'');
         }
-        spell_value(&name)
+        spell_word(&name)
     }
 
     /// A scope for each value that `index` takes in `range`, or one for all with a loop.

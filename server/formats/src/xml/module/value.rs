@@ -288,3 +288,8 @@ pub fn spell_value(name: &str) -> String {
         false => spell_safely(name).into_owned(),
     }
 }
+
+/// The same for a constant or an index, which cannot have indices.
+pub fn spell_word(name: &str) -> String {
+    if name.ends_with(']') { kso_syntax::in_quotes(name) } else { spell_value(name) }
+}
