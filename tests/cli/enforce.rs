@@ -95,3 +95,18 @@ fn controllability_goes_through_fsm_and_gen() {
         }
     }
 }
+
+#[test]
+fn a_system_that_only_diagrams_hold_gets_the_enforcer_of_its_core() {
+    let core = "automaton Patient {\n initial home\n secret clinic\n uncontrollable walk\n home -bus-> square\n \
+        square -walk-> cafe, clinic\n clinic -taxi-> home\n clinic, cafe -tram-> home\n home -taxi-> home\n}\n\
+        automaton Noise[i in 1..N] {\n initial off\n unobservable flip[i]\n off -flip[i]-> on\n on -flip[i]-> off\n}\n\
+        const N = 1\nsystem S = Patient || Noise[1..N] {\n check weak 1\n check strong 2\n}\n";
+    let folder = Folder::with(&[("m.kso", core)]);
+    for by in ["supervisor", "insertion"] {
+        let [small, large] = [1, 40]
+            .map(|n| folder.kso(&format!("enforce m.kso --by {by} --set N={n} --format json")));
+        assert_eq!(large.each("results", "enforceable"), [true, true], "{by}");
+        assert_eq!(large.each("results", "enforcer"), small.each("results", "enforcer"), "{by}");
+    }
+}

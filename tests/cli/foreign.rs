@@ -112,7 +112,7 @@ fn a_system_takes_all_components_with_their_names_and_variables() {
     let ran = check(&folder, "system S from \"vault.xmd\" {; secret vault.vault; check weak 1; }");
     assert_eq!(ran.each("results", "verdict"), ["leak"]);
     folder.write("m.kso", "system S from \"link.xml\" {}");
-    assert_eq!(folder.kso("check m.kso --secret urgent --weak 2").code, 1);
+    assert_eq!(folder.kso("check m.kso --secret full --weak 0").code, 1);
 }
 
 #[test]

@@ -76,6 +76,7 @@ fn an_imported_system_is_completed_and_followed_into_its_file() {
         assert_eq!(found[0]["uri"], folder.uri("crossing.wmod"));
         assert_eq!(found[0]["range"]["start"]["line"], line_of(CROSSING, part));
     }
+    assert_has(&editor.hover(1, 20), "queued -enter[1]-> crossing");
     let labels = |editor: &mut Editor, column| {
         let list = editor.document("completion", json!({"position": at(1, column)}));
         list["items"]
@@ -85,7 +86,7 @@ fn an_imported_system_is_completed_and_followed_into_its_file() {
             .map(|item| item["label"].to_string())
             .collect::<String>()
     };
-    assert_eq!(labels(&mut editor, 18), r#""away""crossing""queued""#);
+    assert_eq!(labels(&mut editor, 18), r#""away""queued""crossing""#);
     ["\"Bridge.taken\"", "\"Train\"", "\"waiting\""]
         .iter()
         .for_each(|it| assert_has(&labels(&mut editor, 9), it));

@@ -1,6 +1,6 @@
 //! What a name in the text stands for, where it is defined, and where else it is mentioned.
 
-use kso_model::{Analysis, Block, Location, Names, Position};
+use kso_model::{Analysis, Block, Location, Names, Position, Written};
 use kso_syntax::{Line, Name, Role, Span, split_indices};
 
 use crate::meaning::{Meaning, Meanings, component, part_named};
@@ -240,27 +240,47 @@ pub fn definition(analysis: &Analysis, position: Position) -> Vec<Location> {
     };
     if let Some(block) = analysis.block_at(position.line).filter(on_path) {
         return analysis.import_location(block).into_iter().collect();
-    } else if let Some(location) = imported_definition(analysis, position) {
-        return vec![location];
+    } else if let Some(imported) = Imported::at(analysis, position) {
+        return imported.definition().into_iter().collect();
     }
     Symbol::at(analysis, position).map(|symbol| symbol.definitions(analysis)).unwrap_or_default()
 }
 
-/// Of a component that has come with an imported system, or of its state.
-fn imported_definition(analysis: &Analysis, position: Position) -> Option<Location> {
-    let (line, block) = (analysis.tree.line(position.line)?, analysis.block_at(position.line)?);
-    let mut found = None;
-    line.for_each_name(|name, role| match role {
-        Role::Component if name.0.touches(position.column) => found = Some((name, None)),
-        Role::StateOf(owner) if name.0.touches(position.column) => {
-            found = Some((owner, Some(name)))
-        }
-        _ => {}
-    });
-    let (owner, state) = found?;
-    let part = analysis.imported_part(block, part_named(&block.model, line, owner)?)?;
-    let Some(state) = state.map(|state| line.value(state)) else { return Some(part.title()) };
-    part.definitions(Role::State, &[&state]).into_values().next()
+/// A component that has come with an imported system, or its state. It has no block in this file.
+pub(super) struct Imported<'a> {
+    pub part: Written<'a>,
+    pub state: Option<String>,
+    pub span: Span,
+}
+
+impl<'a> Imported<'a> {
+    pub fn at(analysis: &'a Analysis, position: Position) -> Option<Self> {
+        let (line, block) = (analysis.tree.line(position.line)?, analysis.block_at(position.line)?);
+        let mut found = None;
+        line.for_each_name(|name, role| match role {
+            _ if !name.0.touches(position.column) => {}
+            Role::Component => found = Some((name, None)),
+            Role::StateOf(owner) => found = Some((owner, Some(name))),
+            _ => {}
+        });
+        let (owner, state) = found?;
+        // Where indices make it several, the first stands for all.
+        let first =
+            |name| Some(analysis.names_at(position.line, name, 1000)?.into_iter().next()?.1);
+        let exact = first(owner)
+            .and_then(|name| block.model.components().iter().find(|it| it.name == name));
+        let part = exact.map(|it| &**it).or_else(|| part_named(&block.model, line, owner))?;
+        Some(Self {
+            part: analysis.imported_part(block, part)?,
+            state: state.map(|name| first(name).unwrap_or_else(|| line.value(name).into_owned())),
+            span: state.unwrap_or(owner).0,
+        })
+    }
+
+    fn definition(&self) -> Option<Location> {
+        let Some(state) = &self.state else { return Some(self.part.title()) };
+        self.part.definitions(Role::State, &[state]).into_values().next()
+    }
 }
 
 pub fn references(analysis: &Analysis, position: Position, with_definition: bool) -> Vec<Location> {

@@ -6,7 +6,10 @@ const TIME_LIMIT_MS = 30_000;
 
 /** The same graph from top to bottom, where long names cost less width. */
 export function downwards(dot: string): string {
-  return dot.replace(/^\s*rankdir=LR$/m, 'rankdir=TB');
+  // A second loop moves from below its state to the left.
+  return dot
+    .replace(/^\s*rankdir=LR$/m, 'rankdir=TB')
+    .replaceAll('tailport=s, headport=s, id="', 'tailport=w, headport=w, id="');
 }
 
 /** Runs Graphviz on a thread of its own. A new graph ends the layout of the one before. */

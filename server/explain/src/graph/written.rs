@@ -113,7 +113,14 @@ fn caption(
         // A semicolon ends the case before.
         lines.last_mut().into_iter().for_each(|last: &mut String| last.push(';'));
         let options = textwrap::Options::new(WIDTH).break_words(false);
-        lines.extend(textwrap::wrap(text.trim_end(), options).into_iter().map(String::from));
+        // An operator stays with its operands.
+        let operators = ["+", "-", "*", "/", "%", "==", "!=", "<", "<=", ">", ">="];
+        let text = operators
+            .iter()
+            .fold(text, |text, it| text.replace(&format!(" {it} "), &format!("\u{a0}{it}\u{a0}")));
+        lines.extend(
+            textwrap::wrap(text.trim_end(), options).iter().map(|it| it.replace('\u{a0}', " ")),
+        );
     }
     let left = by_statement.len().saturating_sub(MOST_CASES);
     lines.extend((left > 0).then(|| format!("and {left} more")));

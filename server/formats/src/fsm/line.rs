@@ -103,8 +103,8 @@ fn recognize<'a>(fields: &[Field<'a>]) -> Option<Line<'a>> {
             // Where tabs and spaces both divide the fields, the target has swallowed a `c`.
             let last = target.text.rsplit(is_blank).next().filter(|last| *last != target.text);
             let is_two = last.is_some_and(|text| Field { text, ..target }.is_control());
-            (!is_two && !(target.is_control() && event.text.contains(is_blank)))
-                .then_some(Line::Short([event, target, observation]))
+            let has_target_in_event = target.is_control() && event.text.contains(is_blank);
+            (!is_two && !has_target_in_event).then_some(Line::Short([event, target, observation]))
         }
         [name, marked, count] if marked.is("0") || marked.is("1") => Some(Line::State {
             name,

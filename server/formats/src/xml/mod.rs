@@ -41,6 +41,6 @@ pub fn is_xml_model(text: &str) -> bool {
     match &*tag {
         "Module" => text.contains("waters.sourceforge.net") || text.contains("<ComponentList"),
         "model" => text.contains("\"FSA\"") || text.contains("'FSA'"),
-        tag => MODELS.contains(&tag) || GENERATORS.contains(&tag) && text.contains("<TransRel"),
+        tag => MODELS.contains(&tag) || GENERATORS.contains(&tag) && text.contains("<Trans"),
     }
 }

@@ -102,7 +102,7 @@ fn with_variables(edges: &[String]) -> String {
 #[test]
 fn guards_and_actions_keep_their_meaning() {
     expect![[r#"
-        var x in 0..3 = 0
+        var x in 0..3 = 0..1
         var m in {on, off} = off
         var free in -1..1
         automaton A {
@@ -289,19 +289,21 @@ fn refuses_by_name_what_could_change_a_verdict() {
         template(&foreach("Component", ".. 1 999999999999", "")),
     ];
     expect![[r#"
-        error 2:1503 "A" is no constant, variable or value of an enumeration; kso reads no guard on an automaton's state
-        error 2:1503 the left side of % may be negative or the right side below 1, and tools differ on what that gives
-        error 2:1503 the left side of / may be negative or the right side below 1, and tools differ on what that gives
-        error 2:1471 expected a number here; the values of an enumeration have only == and !=
-        error 2:1471 kso does not understand the function "\\pow" here
-        error 2:1471 kso does not understand the operator "^" here
-        error 2:1489 an action assigns with =, += or -=, and this has "=="
-        error 2:1520 there is no variable "y"
-        error 2:254 this lets "x" start with 2 of its 4 values; in kso a variable starts with one, or with any
+        error 2:1505 "A" is no constant, variable or value of an enumeration; kso reads no guard on an automaton's state
+        error 2:1505 the left side of % may be negative or the right side below 1, and tools differ on what that gives
+        error 2:1505 the left side of / may be negative or the right side below 1, and tools differ on what that gives
+        error 2:1473 expected a number here; the values of an enumeration have only == and !=
+        error 2:1473 kso does not understand the function "\\pow" here
+        error 2:1473 kso does not understand the operator "^" here
+        error 2:1491 an action assigns with =, += or -=, and this has "=="
+        error 2:1522 there is no variable "y"
+        error 2:254 this lets "x" start with 3 of its 4 values; in kso a variable starts with one, with a range of them, or with any
+        error 2:254 expected a condition on the first value, such as "x" == 0
         error 2:329 variable "x" is declared twice
         error 2:217 an edge has events, and "seen" is a proposition
         error 2:226 two automata are called "A"
         error 2:217 kso does not understand <Clock> here, and it could change a verdict
+        error 2:1465 kso does not understand the text "x == 1" in <Guards>
         error 2:16 kso does not understand <Timer> here, and it could change a verdict
         error 1:1 the file has no automaton
         error 2:229 this index of event "go" is not in 1..3

@@ -18,7 +18,7 @@ use self::check::on_check;
 use self::template::{MOST_ROUNDS, on_line, on_loop, on_value};
 use crate::markup::Markup;
 use crate::standing::worst;
-use crate::symbol::{Kind, Symbol};
+use crate::symbol::{Imported, Kind, Symbol};
 
 const MEMORY: usize = 32 << 20;
 const SHOWN: usize = 10;
@@ -38,6 +38,10 @@ pub fn hover(
     time: Duration,
 ) -> Option<Hover> {
     let mut out = Markup::new(markdown);
+    if let Some(imported) = Imported::at(analysis, position) {
+        on_imported(&mut out, &imported)?;
+        return Some(Hover { span: imported.span, text: out.finish() });
+    }
     let Some(symbol) = Symbol::at(analysis, position) else {
         let span = Some(analysis.code_at(position.line).span)
             .filter(|span| span.touches(position.column))?;
@@ -136,6 +140,21 @@ fn on_model(out: &mut Markup, model: &Model, findings: &Findings) {
             count(size.transitions, "transition"),
         ));
     }
+}
+
+fn on_imported(out: &mut Markup, Imported { part, state, .. }: &Imported) -> Option<()> {
+    let (name, all) = (show(&part.model.name), part.machine.automaton.transitions());
+    let wanted = match state {
+        Some(state) => Some(StateId::new(part.machine.states.find(state)?)),
+        None => None,
+    };
+    match state {
+        Some(state) => out.title(&show(state), &format!("state of the imported {name}")),
+        None => out.title(&name, "imported automaton"),
+    }
+    let touches = |t: &Transition| wanted.is_none_or(|state| [t.source, t.target].contains(&state));
+    out.code(&transitions(part.model, part.machine, all.filter(touches)));
+    Some(())
 }
 
 fn on_state(

@@ -271,8 +271,10 @@ pub async fn import(server: &Arc<Server>, params: Params) -> Result<Value> {
             .map_err(|unreadable| format!("cannot read it: {}", unreadable.cause))?;
         let mut analysis = server.analyse(&source, syntax, &Cancel::default());
         analysis.tolerate_no_initial_state();
-        let describe =
-            |d: &kso_model::Diagnostic| format!("line {}: {}", d.location.line + 1, d.message);
+        let file = path.file_name().unwrap_or_default().display();
+        let describe = |d: &kso_model::Diagnostic| {
+            format!("line {} of {file}: {}", d.location.line + 1, d.message)
+        };
         if let Some(error) = analysis.diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
             return Err(describe(error));
         }

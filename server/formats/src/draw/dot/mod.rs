@@ -193,18 +193,19 @@ impl<'a> Graph<'a> {
         let (&Arrow { source, target, hidden, .. }, mut label) = (arrow, self.caption(arrow));
         let (look, class) = if hidden { (", style=dashed", "hidden") } else { ("", "") };
         let mut way = String::new();
+        let has = |ends| {
+            self.arrows.binary_search_by_key(&ends, |it| (it.source, it.target, it.hidden)).is_ok()
+        };
         if let Some(pinned) = &self.pinned {
-            let has = |ends| {
-                self.arrows
-                    .binary_search_by_key(&ends, |it| (it.source, it.target, it.hidden))
-                    .is_ok()
-            };
             let lane = match hidden && has((source, target, false)) {
                 true => 3,
                 false => u8::from(has((target, source, false)) || has((target, source, true))),
             };
             label = stacked(label);
             way = pinned.arrow(source, target, lane, &label);
+        } else if hidden && source == target && has((source, target, false)) {
+            // On the same side, it would cross the other loop's label.
+            way += ", tailport=s, headport=s";
         }
         let tags = self.tags(&edge_id(source, target, hidden), class);
         let (source, target, label) = (node_id(source), node_id(target), string(&label));
