@@ -6,8 +6,14 @@
 pub const BLANKED: u8 = 0x1a;
 
 /// Each start with its end. One that ends with its line starts after a blank, and outside quotes.
-const COMMENTS: [(&[u8], &[u8]); 5] =
-    [(b"#", b"\n"), (b"//", b"\n"), (b"%", b"\n"), (b"<!--", b"-->"), (b"<B:Comment>", b"</")];
+const COMMENTS: [(&[u8], &[u8]); 6] = [
+    (b"#", b"\n"),
+    (b"//", b"\n"),
+    (b"%", b"\n"),
+    (b"<!--", b"-->"),
+    (b"<B:Comment>", b"</"),
+    (b"<meta ", b"</meta>"),
+];
 
 /// With [`BLANKED`] for each byte in a comment that is no ASCII text. `None` if there is no such
 /// byte, or if the file is in UTF-16.

@@ -1,5 +1,7 @@
 //! The automata of IDES, and of Nadzoru, which also writes their properties as attributes.
 
+use std::borrow::Cow;
+
 use kso_automata::{EventId, StateId, Transition};
 use rustc_hash::FxHashMap;
 
@@ -12,6 +14,20 @@ use crate::{Imported, Message, Namer};
 const EVENT_ATTRIBUTES: [&str; 7] =
     ["id", "name", "controllable", "observable", "tex", "shared", "public"];
 const PROBABILITIES: [&str; 3] = ["prob", "probability", "factor"];
+
+/// The `<meta>` sections after the automaton need not be XML, says IDES.
+pub fn without_meta(text: &str) -> Cow<'_, str> {
+    let is_meta = |rest: &str| {
+        let sections = rest.trim().strip_suffix("</model>").unwrap_or_default().trim_end();
+        sections.starts_with("<meta")
+            && sections.ends_with("</meta>")
+            && !sections.contains("<data")
+    };
+    match text.split_once("</data>") {
+        Some((automaton, rest)) if is_meta(rest) => format!("{automaton}</data></model>").into(),
+        _ => text.into(),
+    }
+}
 
 pub fn read(root: &Element) -> Result<Imported, Message> {
     let kind = root.required("type")?;

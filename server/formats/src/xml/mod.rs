@@ -27,11 +27,10 @@ pub fn read_xml(text: &str, setting: Setting) -> Result<Foreign, Message> {
             )
         })));
     }
-    let root = tree::parse(text)?;
-    match &*root.tag {
-        "Module" => module::read(&root, setting).map(Foreign::Network),
-        "model" => ides::read(&root).map(automaton),
-        _ => automata::read(&root, setting.name).map(Foreign::Network),
+    match &*tag {
+        "Module" => module::read(&tree::parse(text)?, setting).map(Foreign::Network),
+        "model" => ides::read(&tree::parse(&ides::without_meta(text))?).map(automaton),
+        _ => automata::read(&tree::parse(text)?, setting.name).map(Foreign::Network),
     }
 }
 

@@ -48,6 +48,13 @@ fn the_content_tells_the_formats_apart() {
 }
 
 #[test]
+fn what_ides_keeps_beside_the_automaton_need_not_be_xml() {
+    let (start, end) = IDES.split_once("</meta>").unwrap();
+    let bytes = [start.as_bytes(), b"<<\0\xff&</x></meta>", end.as_bytes()].concat();
+    assert_eq!(described(read(&kso_formats::decode(bytes).unwrap().text, &[])), VAULT);
+}
+
+#[test]
 fn a_file_cut_short_is_never_another_model() {
     for text in [IDES, NADZORU] {
         for (end, _) in text.trim_end().char_indices() {
