@@ -105,8 +105,8 @@ fn under_wine(skipped: &mut Skipped) -> Result<()> {
     } else if !windows::can_test() {
         return skipped.add("the tests of the Windows build", &format!("Wine, {}", windows::NEEDS));
     }
-    windows::test()?;
-    package::run_for("win32-x64").map(drop)
+    package::run_for("win32-x64")?;
+    windows::test()
 }
 
 pub fn screenshots() -> Result<()> {
