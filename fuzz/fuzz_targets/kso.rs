@@ -75,7 +75,9 @@ fn check_conversion(analysis: &Analysis) {
         assert!(!again.has_errors(), "{:?} in {}", again.diagnostics, written.text);
         if written.losses.is_empty() {
             let all = Budget::default();
-            assert_eq!(again.blocks[0].model.size(&all), block.model.size(&all));
+            // A secret about the run so far is written as an `of`, which gets the next block.
+            let same = &again.blocks[usize::from(block.model.is_monitored())];
+            assert_eq!(same.model.size(&all), block.model.size(&all), "{}", written.text);
         }
     }
 }

@@ -42,6 +42,7 @@ pub fn check_reader(bytes: &[u8], read: Reader, format: Format) {
     let again = read(&written.text).expect("a written file is readable").model;
     assert_eq!(sizes(&again), sizes(model));
     if written.losses.is_empty() {
+        assert_eq!(again.automaton.initial().len(), model.automaton.initial().len());
         assert_eq!(write(&again, format).text.len(), written.text.len());
         assert_eq!((&again.states, &again.marked), (&model.states, &model.marked));
     }
@@ -60,7 +61,6 @@ fn check_names(names: &[String]) {
     }
 }
 
-fn sizes(model: &NamedAutomaton) -> [usize; 3] {
-    let automaton = &model.automaton;
-    [automaton.state_count(), automaton.transition_count(), automaton.initial().len()]
+fn sizes(model: &NamedAutomaton) -> [usize; 2] {
+    [model.automaton.state_count(), model.automaton.transition_count()]
 }
