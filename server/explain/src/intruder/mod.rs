@@ -82,6 +82,40 @@ pub trait Intruder {
         self.without(set, &others)
     }
 
+    /// A shortest observation from these states to such a one. It skips what [`Intruder::unmet`] has
+    /// returned, so it may be called again only after it has found none.
+    fn way_to(&mut self, goal: Secrecy, from: Self::Set) -> Result<Option<Vec<LabelId>>, Stop> {
+        let (mut rings, mut entered) = (Vec::new(), self.unmet(&[from])?);
+        let mut target = loop {
+            if Self::is_empty(&entered) {
+                return Ok(None);
+            }
+            let closed = self.close(&entered, false)?;
+            let found = self.only(goal, &closed)?;
+            if !Self::is_empty(&found) {
+                break self.leading_to(&closed, None, &found)?;
+            }
+            self.unmet(std::slice::from_ref(&closed))?;
+            let each: Vec<_> = self.enter_each(&closed)?.into_iter().map(|it| it.1).collect();
+            entered = self.unmet(&each)?;
+            self.keep(&closed)?;
+            rings.push(closed);
+        };
+        let mut observation = Vec::new();
+        for ring in rings.iter().rev() {
+            for label in self.next(ring)? {
+                let sources = self.leading_to(ring, Some(label), &target)?;
+                if !Self::is_empty(&sources) {
+                    target = sources;
+                    observation.push(label);
+                    break;
+                }
+            }
+        }
+        observation.reverse();
+        Ok(Some(observation))
+    }
+
     /// A layer for `from`, and one for each label as long as some state is left.
     fn follow(
         &mut self,

@@ -1,6 +1,6 @@
 //! What the intruder makes of a run: the estimates, the innocent explanations, and the best of those.
 
-use kso_automata::{Run, Secrecy, StateId, Stop};
+use kso_automata::{LabelId, Run, Secrecy, StateId, Stop};
 use kso_model::{Aspect, Model};
 use kso_verify::Notion;
 
@@ -18,6 +18,8 @@ pub struct Inquiry {
     /// The states at the cut that fit all that was seen.
     pub hindsight: Option<States>,
     pub twin: Option<Twin>,
+    /// For a leak without a twin: what a run shows that ends innocent, and parts from it last.
+    pub nearest_innocent: Option<Vec<LabelId>>,
     pub is_complete: bool,
 }
 
@@ -65,6 +67,19 @@ impl Inquiry {
             self.hindsight = Some(intruder.describe(&hindsight)?);
         }
         self.twin = twin(intruder, model, plot, &all, innocent)?;
+        // What follows `against` may hold only later, as a pattern does at its end.
+        if self.twin.is_none()
+            && plot.is_leak
+            && notion == Notion::Weak
+            && model.may_have_neutral_states()
+        {
+            for (step, layer) in all[..=cut].iter().enumerate().rev() {
+                if let Some(rest) = intruder.way_to(Secrecy::Nonsecret, layer.closed.clone())? {
+                    self.nearest_innocent = Some([&observation[..step], &rest].concat());
+                    break;
+                }
+            }
+        }
         self.is_complete = true;
         Ok(())
     }

@@ -105,7 +105,7 @@ pub fn story(
         Some(flat) => inquiry.make(&mut Lister::new(flat, budget), model, &plot),
         None => Diagrams::new(model, budget).and_then(|mut it| inquiry.make(&mut it, model, &plot)),
     };
-    Story { minimal: witness.minimal, ..tell(analysis, block, check, flat, plot, inquiry, false) }
+    Story { minimal: witness.minimal, ..tell(analysis, block, check, flat, plot, inquiry) }
 }
 
 /// For a check that is known to hold: a run into the secret with its twin. It shows `seen`, or else
@@ -151,7 +151,7 @@ pub fn cover_story(
     if !plot.has_secret {
         (inquiry.twin, inquiry.innocents) = (None, Vec::new());
     }
-    Ok(tell(analysis, block, check, flat, plot, inquiry, true))
+    Ok(tell(analysis, block, check, flat, plot, inquiry))
 }
 
 fn tell(
@@ -161,9 +161,8 @@ fn tell(
     flat: Option<Flat>,
     plot: Plot,
     inquiry: Inquiry,
-    holds: bool,
 ) -> Story {
-    let model = &block.model;
+    let (model, holds) = (&block.model, !plot.is_leak);
     let narrator = Narrator { analysis, block, flat, facts: Facts::new(model) };
     let teller = Teller { model, facts: &narrator.facts, plot: &plot, inquiry: &inquiry };
     let steps = steps(&narrator, &teller);

@@ -13,6 +13,7 @@ const STEPS_AFTER: u64 = 3;
 
 pub struct Plot {
     pub notion: Notion,
+    pub is_leak: bool,
     pub observation: Vec<LabelId>,
     /// The step at which, or from which on, a twin has to be innocent.
     pub cut: usize,
@@ -27,7 +28,7 @@ impl Plot {
     pub fn of_leak(notion: Notion, witness: &Witness) -> Self {
         let (observation, run) = (witness.observation.clone(), witness.run.clone());
         let cut = observation.len() - witness.delay;
-        Self { notion, observation, cut, run, has_secret: true, next: Vec::new() }
+        Self { notion, is_leak: true, observation, cut, run, has_secret: true, next: Vec::new() }
     }
 
     pub fn step_of_secret(&self, model: &Model) -> usize {
@@ -64,7 +65,7 @@ impl Plot {
         }
         let last = &layers[layers.len() - 1];
         let (run, next) = (intruder.run(&layers, &last.entered)?, intruder.next(&last.closed)?);
-        Ok(Ok(Self { notion, observation, cut, run, has_secret, next }))
+        Ok(Ok(Self { notion, is_leak: false, observation, cut, run, has_secret, next }))
     }
 }
 
@@ -100,36 +101,13 @@ fn into_the_secret<I: Intruder>(
     intruder: &mut I,
     check: &Check,
 ) -> Result<Option<Vec<LabelId>>, Stop> {
-    let (mut rings, mut entered) = (Vec::new(), intruder.unmet(&[intruder.initial()])?);
-    let mut target = loop {
-        let is_initial = check.notion() == Notion::Initial;
-        let closed = if is_initial { entered } else { intruder.close(&entered, false)? };
-        let secret = intruder.only(Secrecy::Secret, &closed)?;
-        if !I::is_empty(&secret) {
-            break intruder.leading_to(&closed, None, &secret)?;
-        }
-        intruder.unmet(std::slice::from_ref(&closed))?;
-        let each: Vec<_> = intruder.enter_each(&closed)?.into_iter().map(|it| it.1).collect();
-        entered = intruder.unmet(&each)?;
-        if is_initial || I::is_empty(&entered) {
-            return Ok(None);
-        }
-        intruder.keep(&closed)?;
-        rings.push(closed);
+    let mut observation = match check.notion() {
+        Notion::Initial => Vec::new(),
+        _ => match intruder.way_to(Secrecy::Secret, intruder.initial())? {
+            Some(observation) => observation,
+            None => return Ok(None),
+        },
     };
-    let mut observation = Vec::new();
-    for ring in rings.iter().rev() {
-        for label in intruder.next(ring)? {
-            let sources = intruder.leading_to(ring, Some(label), &target)?;
-            if !I::is_empty(&sources) {
-                target = sources;
-                observation.push(label);
-                break;
-            }
-        }
-    }
-    observation.reverse();
-
     let layers = intruder.follow(intruder.initial(), &observation, false)?;
     let Some((_, mut suspects)) = visit(intruder, &layers, check.notion(), 0)? else {
         return Ok(None);

@@ -9,7 +9,7 @@ use super::passage::Passage;
 use super::plot::Plot;
 use crate::States;
 use crate::facts::{Fact, Facts, in_a_line};
-use crate::phrase::revealed_kind;
+use crate::phrase::{labels, revealed_kind};
 
 /// How many states a sentence names.
 const NAMED: usize = 4;
@@ -42,6 +42,9 @@ impl Teller<'_> {
                 format!("the intruder knows that the system is in {}", estimate.list(1))
             }
             (Some(estimate), false) => format!("the system may be in {}", estimate.list(NAMED)),
+            (Some(_), true) if known.is_empty() && step == 0 => {
+                "the intruder knows the whole state".to_owned()
+            }
             (Some(_), true) if known.is_empty() => {
                 "the intruder knows as much of each part as before".to_owned()
             }
@@ -90,9 +93,13 @@ impl Teller<'_> {
     /// How the twin ends. `involved` are the components of the real move that it cannot follow.
     pub fn of_twin(&self, involved: &[usize]) -> String {
         let Some(Twin { run, steps, is_stuck }) = &self.inquiry.twin else {
-            return match self.inquiry.is_complete {
-                true => "There is no twin: no run is innocent even at the start.".to_owned(),
-                false => "There are too many states to find a twin.".to_owned(),
+            return match (self.inquiry.is_complete, &self.inquiry.nearest_innocent) {
+                (false, _) => "There are too many states to find a twin.".to_owned(),
+                (_, None) => "There is no twin: no run is innocent even at the start.".to_owned(),
+                (_, Some(shown)) => format!(
+                    "There is no twin: no run is innocent yet. The nearest that ends innocent shows {}.",
+                    labels(self.model, shown, 2 * NAMED)
+                ),
             };
         };
         let (model, end) = (self.model, &run.states[run.events.len()]);
@@ -110,7 +117,7 @@ impl Teller<'_> {
         match &self.facts.differences(end, end_of_step(model, &self.plot.run, *steps), involved)[..]
         {
             "" if *steps == self.plot.observation.len() => format!("The twin {fate}."),
-            "" => format!("The twin ends where the real run is then, and {fate}."),
+            "" => format!("The twin ends where the real run is at step {steps}, and {fate}."),
             differences => format!("The twin {fate}. At its end, {differences}."),
         }
     }
@@ -129,16 +136,20 @@ impl Teller<'_> {
             (Notion::Weak, 0) => format!("is in {kind}"),
             (Notion::Weak, _) => format!("was in {kind} {ago} ago, at step {cut}"),
             (Notion::Strong, 0) if steps == 0 => "has been in a secret state".to_owned(),
-            (Notion::Strong, 0) => "has been in a secret state since that event".to_owned(),
+            (Notion::Strong, 0) => "has visited a secret state with or after that event".to_owned(),
             (Notion::Strong, _) => format!("was in a secret state at step {cut} or later"),
             (Notion::Initial, _) => format!("started in {kind}"),
         };
-        let here = format!(" (in this run: {})", self.model.secret_of(&run.states[run.secret_at]));
+        let reason = self.model.secret_of(&run.states[run.secret_at]);
+        let here = format!(" (in this run: {reason})");
         let which = match self.inquiry.hindsight.as_ref().and_then(|it| self.facts.certain(it)) {
             _ if has_neutral => self.facts.ruled_out().unwrap_or_default() + &here,
             _ if !self.model.is_compound() && !self.model.is_monitored() => here,
             _ if !self.model.is_compound() => format!(", where {}", self.facts.condition()),
             Some(facts) => format!(", where {facts}"),
+            None if reason == self.model.secret_condition() => {
+                format!(", where {}", self.facts.condition())
+            }
             None => format!(", where {}{here}", self.facts.condition()),
         };
         format!("{seen} the intruder is sure that the system {knows}{which}.")
@@ -171,6 +182,11 @@ impl Teller<'_> {
         };
         let ago = steps - step;
         let rest = match &self.inquiry.twin {
+            Some(twin) if (&twin.run.states, &twin.run.events) == (&run.states, &run.events) => {
+                "It is its own twin: a hidden event takes it into or out of the secret within that \
+                 step, so the intruder cannot be sure."
+                    .to_owned()
+            }
             Some(twin) if twin.steps == steps => {
                 format!("The twin looks the same and {innocent}, so the intruder cannot be sure.")
             }

@@ -38,6 +38,11 @@ fn stories() {
         "automaton G {; initial s; secret s; check current; }",
         "automaton G {; initial p; secret s; unobservable u; p -a-> s; p -u-> q; check current; }",
         "automaton G {; initial p; secret s; nonsecret p; p -a-> s, n; check current; }",
+        "automaton G {; initial p, q; p -a-> p1; q -a-> q1; p1 -b-> z; q1 -c-> z; \
+         check current of initially(p) and z against initially(q) and z; }",
+        "automaton G {; initial p; p -a-> q; p -b-> r; r -b-> r; check current of q against matches(b b); }",
+        "automaton A {; initial p; p -a-> q; }; system S = A {; check current of matches(a); }",
+        "automaton G {; initial p; secret s; unobservable u; p -a-> s; s -u-> t; t -b-> t; check weak 1; }",
         late,
         &format!("{late} @ a b c"),
         &format!("{late} @ d"),

@@ -91,7 +91,14 @@ fn report_checks(report: &mut Report, model: &Model) {
             continue;
         };
         let location = Location::here(*statement, report.block.get(*statement).code());
-        let message = format!("{cause}, so this check holds trivially");
+        let mut message = format!("{cause}, so this check holds trivially");
+        let is_read = |name| of.as_ref().is_some_and(|of| of.contains(name));
+        let mut acceptors = model.acceptors.iter().filter(|it| is_read(&it.name[..]));
+        if let Some(empty) =
+            acceptors.find(|it| it.machine().is_some_and(|it| it.marked.is_empty()))
+        {
+            message += &format!("; {} has no marked state", code(&empty.name));
+        }
         let bindings = Bindings([&model.bindings.0[..], &bindings.0].concat());
         report.push_with(Diagnostic::new(Severity::Warning, kind, location, message), &bindings);
     }
