@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::support::models::hard;
-use crate::support::{Folder, assert_has};
+use crate::support::{Folder, assert_has, run};
 
 const PATIENT: &str = include_str!("../../examples/enforcement.kso");
 
@@ -24,6 +24,43 @@ fn the_diff_adds_a_system_whose_check_holds() {
     );
     assert_has(&folder.kso("convert m.kso --model PatientSupervisor --to dot").out, "digraph");
     assert_has(&folder.kso("enforce m.kso --by supervisor").out, "system SupervisedPatient2 ");
+}
+
+/// Applies the hunks in `out` as strictly as git does.
+fn patched(text: &str, out: &str) -> String {
+    let (old, mut new, mut done) = (Vec::from_iter(text.split_inclusive('\n')), String::new(), 0);
+    for line in out.split_inclusive('\n').skip_while(|line| !line.starts_with("@@")) {
+        match line.split_at(1) {
+            ("@", header) => {
+                let first: usize = header[3..].split(',').next().unwrap().parse().unwrap();
+                new.extend(old[done..first - 1].iter().copied());
+                done = first - 1;
+            }
+            ("+", added) => new += added,
+            (sign, kept) => {
+                assert_eq!(kept, old[done]);
+                new += if sign == " " { kept } else { "" };
+                done += 1;
+            }
+        }
+    }
+    new + &old[done..].concat()
+}
+
+#[test]
+fn one_diff_has_all_enforcers_and_keeps_the_default_checks_of_every_model() {
+    let text = "automaton S {\n initial p\n secret s\n p -a-> s\n}\n\
+                automaton B[i in 1..2] {\n initial p\n secret p\n}\n";
+    let folder = Folder::with(&[("my model.kso", text)]);
+    let ran = run(&folder.path(""), &["enforce", "my model.kso", "--by", "supervisor"], "");
+    assert_eq!(ran.code, 1);
+    assert_has(&ran.out, "\n--- my model.kso\t\n+++ my model.kso\t\n");
+    folder.write("new.kso", patched(text, &ran.out));
+    let report = folder.kso("check new.kso --format json");
+    let told = report.each("results", "model").into_iter().zip(report.each("results", "verdict"));
+    let leaking: Vec<_> = told.filter(|it| it.1 == "leak").map(|it| it.0).collect();
+    assert_eq!(leaking, ["S", "S", "B[1]", "B[1]", "B[2]", "B[2]"]);
+    assert_eq!(report.each("results", "verdict").len(), 8);
 }
 
 #[test]

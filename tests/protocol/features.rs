@@ -39,6 +39,26 @@ fn every_repair_turns_the_lens() {
 }
 
 #[test]
+fn an_enforcer_that_cannot_exist_is_a_disabled_action_with_the_cause() {
+    let mut capabilities = full_capabilities();
+    capabilities["textDocument"]["codeAction"]["disabledSupport"] = json!(true);
+    let mut editor = Editor::start(json!({"capabilities": capabilities}));
+    editor.open(URI, &VAULT.replace("\n}", "\n  uncontrollable enter, alarm\n}"));
+    editor.verdict(VAULT_CHECK);
+    let mut disabled = actions(&mut editor, VAULT_CHECK);
+    disabled.retain(|action| action["edit"].is_null());
+    let titles: Vec<_> = disabled.iter().map(|action| &action["title"]).collect();
+    assert_eq!(
+        titles,
+        [
+            "No supervisor exists (it cannot prevent enter alarm)",
+            "No insertion function exists (the system can force the leak, as with enter alarm)"
+        ]
+    );
+    assert_has(disabled[0]["disabled"]["reason"].as_str().unwrap(), "cannot prevent enter alarm");
+}
+
+#[test]
 fn a_misspelt_name_has_a_quick_fix() {
     let mut editor = Editor::with(&VAULT.replace("secret vault", "secret valut"));
     let fix = actions(&mut editor, 2).remove(0);

@@ -78,5 +78,6 @@ async function cancelSearches(document: vscode.TextDocument): Promise<void> {
 
 async function findRepairs(place: Place): Promise<void> {
   await goTo(place);
-  await vscode.commands.executeCommand('editor.action.quickFix');
+  // Unlike `editor.action.quickFix`, this can show the disabled ones, which say why there is no enforcer.
+  await vscode.commands.executeCommand('editor.action.codeAction', { kind: 'quickfix', apply: 'never' });
 }

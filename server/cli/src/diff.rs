@@ -15,7 +15,9 @@ pub fn print(out: &mut impl Write, source: &Source, edits: &[Edit]) -> io::Resul
     let (file, edited) = (source.path.display(), edited(&source.text, edits));
     let [old, new] = [&source.text, &edited].map(|text| text.tokenize_lines());
     let [added, removed] = [AnsiColor::Green, AnsiColor::Red].map(|it| it.on_default().to_string());
-    let mut text = format!("{removed}--- {file}{Reset}\n{added}+++ {file}\n");
+    // Without a tab, `patch` ends a name at its first space.
+    let end = if file.to_string().contains(' ') { "\t" } else { "" };
+    let mut text = format!("{removed}--- {file}{end}{Reset}\n{added}+++ {file}{end}\n");
     for hunk in group_diff_ops(capture_diff_slices(Algorithm::Myers, &old, &new), CONTEXT_LINES) {
         text += &format!("{Reset}{}\n", UnifiedHunkHeader::new(&hunk));
         let mut style = "";

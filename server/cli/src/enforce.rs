@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anstyle::Style;
 use kso_automata::{LabelId, Limits};
-use kso_mend::{Enforcement, Example, Leak, Means, Price, Solution, enforce};
+use kso_mend::{Enforcement, Example, Leak, Means, Price, Solution, default_checks, enforce};
 use kso_model::{Disk, Model};
 use kso_verify::{Engine, Verdict};
 use serde::Serialize;
@@ -68,7 +68,7 @@ pub fn run(args: &EnforceArgs) -> io::Result<Status> {
     };
     let (plan, problems) = plan(&input, &[]);
     let mut status = if is_json { worst(&problems) } else { print_all(&problems)? };
-    let (mut results, mut taken) = (Vec::new(), Vec::new());
+    let (mut results, mut taken, mut edits) = (Vec::new(), Vec::new(), Vec::new());
     for checked in
         (Search { engine: Engine::default(), first_leak: true, limits }).all(&input, &plan)
     {
@@ -77,6 +77,7 @@ pub fn run(args: &EnforceArgs) -> io::Result<Status> {
             None => Status::Fine,
             Some(Ok(Enforcement::Found(solution))) => {
                 taken.extend([solution.titles.enforcer.clone(), solution.titles.system.clone()]);
+                edits.extend(solution.repair.edits.iter().filter(|_| !is_json).cloned());
                 Status::Fine
             }
             Some(Ok(Enforcement::Impossible { .. })) => Status::Failed,
@@ -90,6 +91,10 @@ pub fn run(args: &EnforceArgs) -> io::Result<Status> {
     }
     if is_json {
         print_json(&Report { version: VERSION, results, diagnostics: problems })?;
+    } else if !edits.is_empty() {
+        // One for all, as a second diff would not fit the file that the first has changed.
+        let edits: Vec<_> = default_checks(&input.analysis).into_iter().chain(edits).collect();
+        diff::print(&mut anstream::stdout().lock(), &input.source, &edits)?;
     }
     Ok(status)
 }
@@ -99,42 +104,33 @@ fn treat(checked: &Checked, means: Means, taken: &[String], limits: Limits) -> O
     let Checked { input, block, check, verdict, .. } = checked;
     let Verdict::Leak(witness) = verdict else { return checked.reason().map(Err) };
     let leak = Leak { analysis: &input.analysis, files: &Disk::default(), block, check, witness };
-    let (budget, title) = (limits.budget(), format!("looking for {}", noun(means).1));
-    let found = progress::showing(&title, None, budget.progress(), || {
+    let (budget, title) = (limits.budget(), format!("looking for {}", means.with_article()));
+    let mut found = progress::showing(&title, None, budget.progress(), || {
         enforce(&leak, means, taken, &budget)
     });
-    Some(found.map_err(|stop| limits.explain(stop)))
-}
-
-fn noun(means: Means) -> (&'static str, &'static str) {
-    match means {
-        Means::Supervisor => ("supervisor", "a supervisor"),
-        Means::Insertion => ("insertion function", "an insertion function"),
+    if let Ok(Enforcement::Found(solution)) = &mut found
+        && taken.is_empty()
+        && !input.analysis.has_checks()
+    {
+        let note = "A first `check` turns off the file's default checks, so those have to be written out too.";
+        solution.sentences.push(note.to_owned());
     }
+    Some(found.map_err(|stop| limits.explain(stop)))
 }
 
 fn print(checked: &Checked, means: Means, outcome: Option<Outcome>) -> io::Result<()> {
     let (mut out, bold) = (anstream::stdout().lock(), Style::new().bold());
     writeln!(out, "{}", headline(checked))?;
-    let (title, sentences, edits) = match outcome
-        .filter(|_| matches!(checked.verdict, Verdict::Leak(_)))
-    {
+    let (title, sentences) = match outcome.filter(|_| matches!(checked.verdict, Verdict::Leak(_))) {
         None => return Ok(()),
-        Some(Ok(Enforcement::Found(found))) => {
-            (found.repair.title, found.sentences, found.repair.edits)
-        }
-        Some(Ok(Enforcement::Impossible { sentences, .. })) => {
-            (format!("No {} exists", noun(means).0), sentences, Vec::new())
-        }
+        Some(Ok(Enforcement::Found(found))) => (found.repair.title, found.sentences),
+        Some(Ok(Enforcement::Impossible { sentences, .. })) => (means.impossible(), sentences),
         Some(Ok(Enforcement::Unconfirmed(why)) | Err(why)) => {
-            (format!("Undecided whether {} exists: {why}", noun(means).1), Vec::new(), Vec::new())
+            (format!("{}: {why}", means.undecided()), Vec::new())
         }
     };
     writeln!(out, "\n{bold}{title}.{bold:#}")?;
     sentences.iter().try_for_each(|sentence| paragraph(&mut out, "  ", sentence, Style::new()))?;
-    if !edits.is_empty() {
-        diff::print(&mut out, &checked.input.source, &edits)?;
-    }
     writeln!(out)
 }
 

@@ -68,7 +68,8 @@ impl Input {
     ) -> Result<Self, Box<Problem>> {
         let input = Self::read(path, &Reading::with(settings), budget)?;
         if input.syntax != Syntax::Kso {
-            let message = "repairs are written in the model language; import this file into a .kso file first";
+            let message = "repairs and enforcers are written in the model language; get a .kso file \
+                           from `kso convert --to kso`, or import this one with `from`";
             return Err(Box::new(Problem::error(path, "refused", message.to_owned())));
         }
         Ok(input)

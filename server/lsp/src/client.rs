@@ -23,6 +23,7 @@ pub struct Abilities {
     pub file_watching: bool,
     pub configuration: bool,
     pub action_literals: bool,
+    pub disabled_actions: bool,
     /// It handles kso's client commands and `kso/status`.
     pub panel: bool,
 }
@@ -52,6 +53,7 @@ impl Abilities {
             action_literals: all
                 .pointer("/textDocument/codeAction/codeActionLiteralSupport")
                 .is_some_and(Value::is_object),
+            disabled_actions: has("/textDocument/codeAction/disabledSupport"),
             panel: has("/experimental/ksoPanel"),
         }
     }

@@ -1,7 +1,8 @@
 //! Writes a repair into the text.
 
-use kso_model::{Edit, Position};
+use kso_model::{Analysis, Edit, Position};
 use kso_syntax::{ListKind, Span, Statement};
+use kso_verify::Notion;
 
 use crate::Leak;
 
@@ -34,4 +35,25 @@ pub fn observe_as(leak: &Leak, events: &[&str], statements: &[String]) -> Vec<Ed
     }
     edits.push(block.insert_after(anchor, statements));
     edits
+}
+
+/// Writes out the checks that a file without any gets, so that they stay when it gets its first.
+pub fn default_checks(analysis: &Analysis) -> Vec<Edit> {
+    if analysis.has_checks() {
+        return Vec::new();
+    }
+    let families = analysis.blocks.chunk_by(|a, b| a.lines == b.lines);
+    let edits = families.filter_map(|members| {
+        // One line asks of all members, so it has to be defined for each.
+        let each = members.iter().map(|member| member.model.default_checks());
+        let mut checks = each.max_by_key(Vec::len).filter(|checks| !checks.is_empty())?;
+        let has_neutral = members.iter().any(|member| member.model.neutral_state().is_some());
+        checks.retain(|check| !has_neutral || check.notion() != Notion::Strong);
+        let lines: Vec<_> = checks.iter().map(|it| format!("check {}", it.property)).collect();
+        let block = analysis.statements(&members[0]);
+        let last =
+            block.indexed().filter(|(_, line)| !matches!(line.statement(), Statement::Close));
+        Some(block.insert_after(last.last()?.0, &lines))
+    });
+    edits.collect()
 }

@@ -16,6 +16,8 @@ use std::time::{Duration, Instant};
 
 use kso_automata::{Budget, Stop};
 
+pub use self::edits::default_checks;
+use self::enforce::cause;
 pub use self::enforce::{
     Answer, Enforcement, Enforcer, Example, Loss, Means, Price, Solution, enforce,
 };
@@ -28,6 +30,8 @@ pub struct Repairs {
     pub found: Vec<Repair>,
     /// No strategy ran out of its budget.
     pub complete: bool,
+    /// The enforcers that are not among those found, each as a title with the cause, and that in full.
+    pub lacking: Vec<(String, String)>,
 }
 
 type Strategy = fn(&Leak, &mut Judge) -> Result<Option<Repair>, Stop>;
@@ -38,7 +42,7 @@ pub fn repairs(leak: &Leak, time: Duration, budget: &Budget) -> Repairs {
     // A line for one member of a family would be a line of all.
     let strategies = &all[..if leak.block.model.is_member() { 1 } else { 4 }];
     let started = Instant::now();
-    let mut repairs = Repairs { found: Vec::new(), complete: true };
+    let mut repairs = Repairs { complete: true, ..Repairs::default() };
     let mut judge = Judge::new(leak, budget);
     for (done, strategy) in strategies.iter().enumerate() {
         let share = time.saturating_sub(started.elapsed()) / (strategies.len() - done) as u32;
@@ -57,11 +61,24 @@ impl Repairs {
     /// Takes `time` at most.
     pub fn with_enforcers(mut self, leak: &Leak, time: Duration, budget: &Budget) -> Self {
         for means in [Means::Supervisor, Means::Insertion] {
-            match enforce(leak, means, &[], &budget.clone().within(time / 2)) {
-                Ok(Enforcement::Found(solution)) => self.found.push(solution.repair),
-                Ok(_) => {}
-                Err(_) => self.complete = false,
-            }
+            let (title, brief, reason) =
+                match enforce(leak, means, &[], &budget.clone().within(time / 2)) {
+                    Ok(Enforcement::Found(solution)) => {
+                        self.found.push(solution.repair);
+                        continue;
+                    }
+                    Ok(Enforcement::Impossible { observation, sentences }) => {
+                        let brief = cause(&leak.block.model, means, &observation);
+                        (means.impossible(), brief, sentences.join(" "))
+                    }
+                    Ok(Enforcement::Unconfirmed(why)) => (means.undecided(), why.clone(), why),
+                    Err(_) => {
+                        self.complete = false;
+                        let reason = "The search ran out of its budget.".to_owned();
+                        (means.undecided(), "kso enforce searches longer".to_owned(), reason)
+                    }
+                };
+            self.lacking.push((format!("{title} ({brief})"), reason));
         }
         self
     }

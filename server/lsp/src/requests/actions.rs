@@ -90,6 +90,14 @@ impl Offers {
                     rank == 0 && repair.kind < Kind::HideEverything,
                 )
             }));
+            if self.view.can.action_literals && self.view.can.disabled_actions {
+                actions.extend(found.lacking.iter().cloned().map(|(title, reason)| CodeAction {
+                    title,
+                    kind: Some(CodeActionKind::QUICKFIX),
+                    disabled: Some(CodeActionDisabled { reason }),
+                    ..CodeAction::default()
+                }));
+            }
         }
         Ok(actions.into_iter().map(|action| self.as_declared(action)).collect())
     }

@@ -23,6 +23,7 @@ pub use self::loss::{Example, Loss};
 use self::observations::Observations;
 use self::supervisor::Supervision;
 use self::wording::Words;
+pub(crate) use self::wording::cause;
 use crate::{Kind, Leak, Repair};
 
 /// For telling what a supervisor costs.
@@ -36,6 +37,26 @@ const MOST_STATES_FOR_ENGINE: usize = 2000;
 pub enum Means {
     Supervisor,
     Insertion,
+}
+
+impl Means {
+    pub fn with_article(self) -> &'static str {
+        match self {
+            Self::Supervisor => "a supervisor",
+            Self::Insertion => "an insertion function",
+        }
+    }
+
+    pub fn impossible(self) -> String {
+        match self {
+            Self::Supervisor => "No supervisor exists".to_owned(),
+            Self::Insertion => "No insertion function exists".to_owned(),
+        }
+    }
+
+    pub fn undecided(self) -> String {
+        format!("Undecided whether {} exists", self.with_article())
+    }
 }
 
 pub enum Enforcement {

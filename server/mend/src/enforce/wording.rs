@@ -6,12 +6,23 @@ use kso_model::Model;
 use kso_model::wording::{count, list, show};
 use kso_verify::Outcome;
 
+use super::Means;
 use super::enforcer::Enforcer;
 use super::insertion::Defeat;
 use super::loss::{Example, Loss};
 use super::observations::{Observations, after};
 
 const MOST_LABELS: usize = 30;
+
+/// In brief, why there is no enforcer. `observation` forces the leak.
+pub fn cause(model: &Model, means: Means, observation: &[LabelId]) -> String {
+    let seen = labels(model, observation, 8);
+    match (means, observation) {
+        (_, []) => "the secret is given away before any event".to_owned(),
+        (Means::Supervisor, _) => format!("it cannot prevent {seen}"),
+        (Means::Insertion, _) => format!("the system can force the leak, as with {seen}"),
+    }
+}
 
 pub struct Words<'a>(pub &'a Model);
 
@@ -53,7 +64,7 @@ impl Words<'_> {
         loss: Option<&Loss>,
         is_trivial: bool,
     ) -> (String, Vec<String>) {
-        let mut brief = format!("sometimes forbids {}", self.some(forbids));
+        let mut brief = format!("forbids {} where it must", self.some(forbids));
         let mut all = vec![format!(
             "It {brief}. The shortest observation that is lost: {}.",
             self.seen(first_lost)
@@ -85,9 +96,10 @@ impl Words<'_> {
         let cuts_off = !marked.is_empty() || matches!(blocking, Ok(Some(_)));
         let has_marks = self.0.parts().iter().all(|(_, machine)| !machine.marked.is_empty());
         all.extend(match blocking {
-            Ok(Some(it)) => {
-                Some(format!("No marked state can be reached any more {}.", self.place(it)))
-            }
+            Ok(Some(it)) => Some(format!(
+                "It blocks: {}, no marked state can be reached any more.",
+                self.place(it)
+            )),
             Ok(None) => (has_marks && !cuts_off).then(|| "It cuts off no marked state.".to_owned()),
             Err(_) => Some(
                 "It is too large to tell whether a marked state always stays within reach."
