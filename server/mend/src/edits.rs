@@ -42,8 +42,7 @@ pub fn default_checks(analysis: &Analysis) -> Vec<Edit> {
     if analysis.has_checks() {
         return Vec::new();
     }
-    let families = analysis.blocks.chunk_by(|a, b| a.lines == b.lines);
-    let edits = families.filter_map(|members| {
+    let edits = analysis.written_blocks().filter_map(|members| {
         // One line asks of all members, so it has to be defined for each.
         let each = members.iter().map(|member| member.model.default_checks());
         let mut checks = each.max_by_key(Vec::len).filter(|checks| !checks.is_empty())?;

@@ -142,15 +142,14 @@ impl Teller<'_> {
         };
         let reason = self.model.secret_of(&run.states[run.secret_at]);
         let here = format!(" (in this run: {reason})");
+        let condition = || format!(", where {}", self.facts.condition());
         let which = match self.inquiry.hindsight.as_ref().and_then(|it| self.facts.certain(it)) {
             _ if has_neutral => self.facts.ruled_out().unwrap_or_default() + &here,
             _ if !self.model.is_compound() && !self.model.is_monitored() => here,
-            _ if !self.model.is_compound() => format!(", where {}", self.facts.condition()),
+            _ if !self.model.is_compound() => condition(),
             Some(facts) => format!(", where {facts}"),
-            None if reason == self.model.secret_condition() => {
-                format!(", where {}", self.facts.condition())
-            }
-            None => format!(", where {}{here}", self.facts.condition()),
+            None if reason == self.model.secret_condition() => condition(),
+            None => condition() + &here,
         };
         format!("{seen} the intruder is sure that the system {knows}{which}.")
     }
