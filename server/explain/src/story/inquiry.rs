@@ -20,6 +20,7 @@ pub struct Inquiry {
     pub twin: Option<Twin>,
     /// For a leak without a twin: what a run shows that ends innocent, and parts from it last.
     pub nearest_innocent: Option<Vec<LabelId>>,
+    /// Whether the search for a twin came to its end.
     pub is_complete: bool,
 }
 
@@ -67,6 +68,7 @@ impl Inquiry {
             self.hindsight = Some(intruder.describe(&hindsight)?);
         }
         self.twin = twin(intruder, model, plot, &all, innocent)?;
+        self.is_complete = true;
         // What follows `against` may hold only later, as a pattern does at its end.
         if self.twin.is_none()
             && plot.is_leak
@@ -80,7 +82,6 @@ impl Inquiry {
                 }
             }
         }
-        self.is_complete = true;
         Ok(())
     }
 }

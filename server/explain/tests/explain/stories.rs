@@ -78,6 +78,22 @@ fn a_story_without_a_budget_has_the_run_and_claims_nothing_else() {
 }
 
 #[test]
+fn there_is_still_no_twin_if_the_nearest_innocent_run_is_beyond_the_budget() {
+    let analysis = analyse(
+        "automaton G {; initial p; secret s; nonsecret n[50000]; p -a-> s; p -b-> n[0]; \
+         for i in 1..50000 {; n[i-1] -b-> n[i]; }; check current; }",
+    );
+    let (block, check) = (&analysis.blocks[0], &analysis.blocks[0].model.checks[0]);
+    let witness = findings(&analysis)[0].leak(check).unwrap();
+    let told = |budget| story(&analysis, block, check, &witness, &budget).twin.sentence;
+    assert!(told(LIMITS.budget()).ends_with("(50001 events)."));
+    assert_eq!(
+        told(LIMITS.budget().sparing(100_000)),
+        "There is no twin: no run is innocent even at the start."
+    );
+}
+
+#[test]
 fn observing_a_system_tells_what_is_new_then_and_in_hindsight() {
     let analysis = analyse(&format!("{DINERS}secret D[1].paid == 1; }}"));
     let seen = ["nod".to_owned(), "bow[1]".to_owned()];

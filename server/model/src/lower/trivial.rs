@@ -11,7 +11,7 @@ use super::declarations::Declarations;
 use super::observability::Said;
 use super::report::Report;
 use crate::expand::Bindings;
-use crate::logic::Term;
+use crate::logic::{Past, Term};
 use crate::model::{Machine, Observability, SecretReach};
 use crate::wording::code;
 use crate::{Check, Diagnostic, Edit, Fix, Location, Model, Severity};
@@ -92,16 +92,21 @@ fn report_checks(report: &mut Report, model: &Model) {
         };
         let location = Location::here(*statement, report.block.get(*statement).code());
         let mut message = format!("{cause}, so this check holds trivially");
-        let is_read = |name| of.as_ref().is_some_and(|of| of.contains(name));
-        let mut acceptors = model.acceptors.iter().filter(|it| is_read(&it.name[..]));
-        if let Some(empty) =
-            acceptors.find(|it| it.machine().is_some_and(|it| it.marked.is_empty()))
-        {
+        if let Some(empty) = unmarked_acceptor(model) {
             message += &format!("; {} has no marked state", code(&empty.name));
         }
         let bindings = Bindings([&model.bindings.0[..], &bindings.0].concat());
         report.push_with(Diagnostic::new(Severity::Warning, kind, location, message), &bindings);
     }
+}
+
+/// One that the secret reads, and that accepts nothing.
+fn unmarked_acceptor(model: &Model) -> Option<&Model> {
+    let pasts = model.secret.term.pasts();
+    let is_read =
+        |name: &str| pasts.iter().any(|past| matches!(&***past, Past::Accepts(it) if it == name));
+    let mut read = model.acceptors.iter().map(|it| &**it).filter(|it| is_read(&it.name));
+    read.find(|it| it.machine().is_some_and(|it| it.marked.is_empty()))
 }
 
 fn report_automaton(report: &mut Report, machine: &Machine, declarations: &Declarations) {

@@ -232,6 +232,7 @@ fn mistakes() {
         "check current of accepts(Watch)",
         "check current of accepts(Broken)",
         "check current of accepts(Unmarked); }; automaton Unmarked {; initial p; p -go-> p",
+        "check current of not accepts(q); check current of q against q; }; automaton q {; initial p; p -go-> p",
         "check current of q against q",
         "controllable go; uncontrollable go",
         "uncontrollable goo",
