@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
+use std::time::Duration;
 
 use kso_model::identity;
 use notify::event::ModifyKind;
@@ -12,6 +13,8 @@ use notify::{Event, EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 use parking_lot::Mutex;
 use tokio::sync::Notify;
 use tower_lsp::lsp_types::Url;
+
+const SETTLING: Duration = Duration::from_millis(500);
 
 #[derive(Default)]
 pub struct Watches {
@@ -67,6 +70,14 @@ impl Watches {
         let Some(watcher) = &mut state.watcher else { return false };
         for folder in before.iter().filter(|it| renews || !folders.contains(*it)) {
             let _ = watcher.unwatch(folder);
+        }
+        // Under Wine, a change may go unreported while one watch replaces another.
+        if cfg!(windows) && !before.is_empty() && !folders.is_empty() {
+            let changed = self.changed.clone();
+            std::thread::spawn(move || {
+                std::thread::sleep(SETTLING);
+                changed.notify_one();
+            });
         }
         let added = folders.iter().filter(|it| renews || !before.contains(*it));
         added.filter(|folder| watcher.watch(folder, RecursiveMode::NonRecursive).is_ok()).count()
